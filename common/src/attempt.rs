@@ -1,0 +1,119 @@
+//! One independent try: all that goes in, and all that comes out.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::options::Goal;
+use crate::problem::{JobIndex, MachineIndex};
+use crate::schedule::Schedule;
+use crate::strategy::Strategy;
+use crate::time::Time;
+
+/// With the problem, the whole input of an attempt: the same input gives the same answer anywhere.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Attempt {
+    pub number: u64,
+    pub seed: u64,
+    pub strategy: Strategy,
+    /// How many earlier attempts of the run had this strategy. The paper's sampling is
+    /// deterministic on turn 0, and other searches vary their settings by it.
+    pub turn: u64,
+    /// Work, never time: a unit is roughly a microsecond on a current core.
+    pub budget: u64,
+    pub goal: Goal,
+    pub given: Given,
+}
+
+/// What an attempt is told of the run so far.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Given {
+    /// Only a schedule that ends by this time counts as feasible.
+    pub makespan_limit: Option<Time>,
+    /// Where to begin. It has a span for each operation, but may break any constraint.
+    pub start: Option<Arc<Schedule>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    Feasible,
+    /// The problem itself has no schedule. Refuting a makespan limit is a dead end with a lower bound.
+    Infeasible,
+    DeadEnd,
+    OutOfBudget,
+    Panic,
+    /// The checker refused what the worker reported.
+    Rejected,
+}
+
+impl Outcome {
+    pub const ALL: [Self; 6] = [
+        Self::Feasible,
+        Self::Infeasible,
+        Self::DeadEnd,
+        Self::OutOfBudget,
+        Self::Panic,
+        Self::Rejected,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::DeadEnd => "dead_end",
+            Self::OutOfBudget => "out_of_budget",
+            Self::Panic => "panic",
+            Self::Rejected => "rejected",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Effort {
+    /// Free choices: pairs ordered, moves made or jobs placed.
+    pub decisions: u64,
+    /// Orders that the constraints left no choice about.
+    pub forced_posts: u64,
+    /// How far it got towards a schedule, in thousandths.
+    pub reach: u16,
+}
+
+/// Something that an attempt has established. It is offered at once, and kept if the attempt is stopped.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Finding {
+    /// Breaks nothing, or nothing but deadlines. The checker tells which.
+    Schedule(Schedule),
+    /// No schedule that meets every constraint ends before this time.
+    LowerBound(Time),
+    Conflict(Conflict),
+}
+
+/// Jobs that cannot be scheduled together, even with no other job in the shop.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Conflict {
+    pub jobs: Vec<JobIndex>,
+    pub machines: Vec<MachineIndex>,
+    /// Without any one of the jobs, the rest can be scheduled.
+    pub minimal: bool,
+    pub message: String,
+}
+
+/// How an attempt ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ending {
+    pub outcome: Outcome,
+    pub effort: Effort,
+    /// The attempt's best. With `Feasible` it breaks nothing; otherwise it may be late, or miss the
+    /// makespan limit.
+    pub schedule: Option<Schedule>,
+    pub lower_bound: Option<Time>,
+    /// Present exactly with `Infeasible`.
+    pub conflict: Option<Conflict>,
+}
+
+impl Ending {
+    pub fn bare(outcome: Outcome, effort: Effort) -> Self {
+        Self { outcome, effort, schedule: None, lower_bound: None, conflict: None }
+    }
+}

@@ -1,0 +1,18 @@
+//! What every part of shopfarm agrees on: problems, schedules, the checker, plans and results.
+//!
+//! This crate is internal to shopfarm. Its interface changes without notice.
+
+pub mod attempt;
+pub mod check;
+pub mod options;
+pub mod plan;
+pub mod problem;
+pub mod result;
+pub mod schedule;
+pub mod seed;
+pub mod statistics;
+pub mod strategy;
+pub mod time;
+
+/// Changes whenever the same attempt could give another answer.
+pub const SEARCH_VERSION: u32 = 1;

@@ -1,0 +1,50 @@
+//! What a user asks of a run, beside its problem.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::strategy::Strategy;
+use crate::time::Time;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Goal {
+    #[default]
+    AnySchedule,
+    LeastMakespan,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RunOptions {
+    pub time_limit: Option<Duration>,
+    pub max_attempts: Option<u64>,
+    pub seed: u64,
+    pub strategies: Vec<Strategy>,
+    pub goal: Goal,
+    pub reproducible: bool,
+    pub keep_going: bool,
+    pub explain_time: Duration,
+    pub attempt_log: bool,
+    /// The deadline that the reader imposed on every job. Kept so that `check` can do the same.
+    pub deadline: Option<Time>,
+    /// Which of its file's problems this was. Kept for the same reason.
+    pub instance: Option<String>,
+}
+
+impl Default for RunOptions {
+    fn default() -> Self {
+        Self {
+            time_limit: Some(Duration::from_secs(60)),
+            max_attempts: None,
+            seed: 0,
+            strategies: vec![Strategy::Auto],
+            goal: Goal::AnySchedule,
+            reproducible: false,
+            keep_going: false,
+            explain_time: Duration::from_secs(2),
+            attempt_log: false,
+            deadline: None,
+            instance: None,
+        }
+    }
+}

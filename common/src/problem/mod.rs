@@ -1,0 +1,102 @@
+//! Jobs, their operations, and the machines that these need.
+//!
+//! Operations are numbered through the whole problem, job by job and step by step.
+
+mod hash;
+mod validate;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::hash::ProblemHash;
+pub use self::validate::{Fault, MOST_OPERATIONS};
+use crate::time::{Time, TimeScale};
+
+/// A place in [`Problem::jobs`].
+pub type JobIndex = usize;
+/// A place in [`Problem::machines`].
+pub type MachineIndex = usize;
+
+/// Plain data. Whoever takes one from outside calls [`Problem::validate`] before any other use.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Problem {
+    pub name: Option<String>,
+    pub time: TimeScale,
+    pub machines: Vec<String>,
+    pub jobs: Vec<Job>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Job {
+    pub name: String,
+    pub release: Time,
+    pub deadline: Option<Time>,
+    pub operations: Vec<Operation>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Operation {
+    pub name: Option<String>,
+    /// What the user's table called this step, such as `20`.
+    pub step_label: Option<String>,
+    pub machine: MachineIndex,
+    pub duration: Time,
+    /// `None` is unlimited.
+    pub max_duration: Option<Time>,
+    /// Counted from the end of the job's previous operation.
+    pub min_wait: Time,
+    /// `None` is unlimited.
+    pub max_wait: Option<Time>,
+}
+
+impl Operation {
+    /// An operation of one exact length, with no bounds on the wait before it.
+    pub fn fixed(machine: MachineIndex, duration: Time) -> Self {
+        Self {
+            name: None,
+            step_label: None,
+            machine,
+            duration,
+            max_duration: Some(duration),
+            min_wait: 0,
+            max_wait: None,
+        }
+    }
+}
+
+impl Problem {
+    pub fn operations(&self) -> impl Iterator<Item = &Operation> {
+        self.jobs.iter().flat_map(|job| &job.operations)
+    }
+
+    pub fn operation_count(&self) -> usize {
+        self.jobs.iter().map(|job| job.operations.len()).sum()
+    }
+
+    /// Gives every job this deadline, unless it has an earlier one.
+    pub fn impose_deadline(&mut self, deadline: Time) {
+        for job in &mut self.jobs {
+            job.deadline = Some(job.deadline.map_or(deadline, |own| own.min(deadline)));
+        }
+    }
+
+    /// A time by which the earliest schedule of any machine orders has ended.
+    ///
+    /// An earliest time is a longest path from some release, and a path passes each least duration
+    /// and least wait at most once.
+    pub fn horizon(&self) -> Time {
+        let last_release = self.jobs.iter().map(|job| job.release).max().unwrap_or(0);
+        self.operations().fold(last_release, |sum, operation| {
+            sum.saturating_add(operation.duration).saturating_add(operation.min_wait)
+        })
+    }
+
+    /// The problem that these jobs make on their own.
+    pub fn with_only(&self, jobs: &[JobIndex]) -> Self {
+        Self {
+            name: self.name.clone(),
+            time: self.time.clone(),
+            machines: self.machines.clone(),
+            jobs: jobs.iter().map(|&job| self.jobs[job].clone()).collect(),
+        }
+    }
+}
