@@ -8,6 +8,7 @@ pub mod options;
 pub mod plan;
 pub mod problem;
 pub mod result;
+pub mod run;
 pub mod schedule;
 pub mod seed;
 pub mod statistics;
