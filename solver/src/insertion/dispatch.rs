@@ -1,0 +1,105 @@
+//! Dispatch, for shops without maximum waits: a free machine takes its most urgent waiting step.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use shopfarm_common::time::Time;
+
+use super::layout::Layout;
+use super::meter::Meter;
+use crate::control::Stopped;
+
+/// A queue entry is one word: the urgency, cut to fit, above the step's number.
+const INDEX_BITS: u32 = 24;
+const INDEX_MASK: u64 = (1 << INDEX_BITS) - 1;
+
+/// A time above a step's number above a flag, in one word that compares without branches.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Event(Reverse<u128>);
+
+impl Event {
+    fn new(time: Time, index: usize, is_end: bool) -> Self {
+        Self(Reverse((time as u128) << 64 | (index as u128) << 1 | u128::from(is_end)))
+    }
+
+    fn time(self) -> Time {
+        (self.0.0 >> 64) as Time
+    }
+
+    fn index(self) -> usize {
+        (self.0.0 as u32 >> 1) as usize
+    }
+
+    /// Otherwise the step arrives at its machine.
+    fn is_end(self) -> bool {
+        self.0.0 & 1 == 1
+    }
+}
+
+#[derive(Clone, Default)]
+struct Station {
+    waiting: BinaryHeap<u64>,
+    is_busy: bool,
+}
+
+/// No machine idles while a step waits for it. Urgencies are not negative, and the greatest goes first.
+pub(super) fn dispatch(
+    layout: &Layout,
+    urgencies: &[Time],
+    meter: &mut Meter,
+) -> Result<Vec<Time>, Stopped> {
+    let steps = &layout.steps;
+    let greatest = urgencies.iter().copied().max().unwrap_or(0);
+    let cut = INDEX_BITS.saturating_sub(greatest.leading_zeros());
+    let entry = |index: usize| (urgencies[index] as u64 >> cut) << INDEX_BITS | index as u64;
+
+    let mut starts = vec![0; steps.len()];
+    let mut stations = vec![Station::default(); layout.machine_count];
+    let mut events = BinaryHeap::new();
+    let mut touched = Vec::new();
+    let mut releases: Vec<Event> = layout
+        .routes
+        .iter()
+        .map(|route| Event::new(route.release, route.steps.start, false))
+        .collect();
+    meter.sort(&mut releases)?;
+    let ticks = 40 + 8 * steps.len().ilog2() as usize;
+
+    while let Some(now) = events.peek().max(releases.last()).map(|event: &Event| event.time()) {
+        while let Some(event) = releases.pop_if(|event| event.time() == now).or_else(|| {
+            events.peek().filter(|event| event.time() == now).copied().and_then(|_| events.pop())
+        }) {
+            let mut index = event.index();
+            if event.is_end() {
+                meter.spend(ticks)?;
+                let step = &steps[index];
+                stations[step.machine as usize].is_busy = false;
+                touched.push(step.machine);
+                index += 1;
+                let Some(next) = steps.get(index).filter(|next| next.job == step.job) else {
+                    continue;
+                };
+                if next.min_wait > 0 {
+                    events.push(Event::new(now + next.min_wait, index, false));
+                    continue;
+                }
+            } else {
+                meter.spend(20)?;
+            }
+            stations[steps[index].machine as usize].waiting.push(entry(index));
+            touched.push(steps[index].machine);
+        }
+        for machine in touched.drain(..) {
+            let station = &mut stations[machine as usize];
+            if !station.is_busy
+                && let Some(chosen) = station.waiting.pop()
+            {
+                let index = (chosen & INDEX_MASK) as usize;
+                station.is_busy = true;
+                starts[index] = now;
+                events.push(Event::new(now + steps[index].duration, index, true));
+            }
+        }
+    }
+    Ok(starts)
+}

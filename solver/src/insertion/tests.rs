@@ -1,0 +1,92 @@
+use std::sync::Arc;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use shopfarm_common::problem::Problem;
+use shopfarm_common::schedule::{Schedule, Span};
+use shopfarm_common::strategy::Strategy::Insertion;
+use shopfarm_common::time::Time;
+
+use super::starting_point;
+use super::trials::*;
+use crate::control::{Stopped, Unattended};
+use crate::shop::Shop;
+
+fn start_from(problem: &Problem, guide: Option<Schedule>, turn: u64) -> Schedule {
+    let (shop, mut attempt) = (Shop::new(problem), attempt_of(Insertion, turn, 0));
+    attempt.given.start = guide.map(Arc::new);
+    let spans = starting_point(&shop, &attempt, &mut Unattended).unwrap();
+    let schedule = shop.schedule(spans.iter().map(|span| (span.start, span.end)));
+    assert_only_late(problem, &schedule);
+    schedule
+}
+
+#[test]
+fn dispatch_breaks_only_deadlines() {
+    keeps_its_promises(Insertion, false);
+}
+
+#[test]
+fn job_insertion_breaks_only_deadlines() {
+    keeps_its_promises(Insertion, true);
+}
+
+#[test]
+fn a_valid_start_off_the_unit_is_shifted_back() {
+    for seed in 0..3000 {
+        let problem = tiny_problem(seed, seed % 5 > 0);
+        let built = start_from(&problem, None, seed);
+        let delay = |span: &Span| Span { start: span.start + 77, end: span.end + 77 };
+        let delayed = Schedule { spans: built.spans.iter().map(delay).collect() };
+        let shifted = start_from(&problem, Some(delayed), 0);
+        let is_no_later = |(new, old): (&Span, &Span)| new.start <= old.start && new.end <= old.end;
+        assert!(shifted.spans.iter().zip(&built.spans).all(is_no_later), "{problem:?}");
+    }
+}
+
+#[test]
+fn any_times_at_all_are_repaired() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    for seed in 0..4000 {
+        let problem = tiny_problem(seed, seed % 5 > 0);
+        let mut guide = start_from(&problem, None, seed);
+        for span in &mut guide.spans {
+            let choices = [Time::MIN, Time::MAX, 0, span.start - 1, span.end + 1, random.random()];
+            if random.random_ratio(1, 1 + seed as u32 % 7) {
+                let [start, end] = [(); 2].map(|()| choices[random.random_range(0..choices.len())]);
+                *span = Span { start, end };
+            }
+        }
+        assert!(start_from(&problem, Some(guide), 0).makespan() <= problem.horizon());
+    }
+}
+
+#[test]
+fn a_longer_operation_delays_the_old_schedule_by_no_more() {
+    let mut problem = square_problem(20, 10, None);
+    let old = start_from(&problem, None, 5);
+    let operation = &mut problem.jobs[3].operations[4];
+    operation.duration += 30;
+    operation.max_duration = Some(operation.duration);
+    let new = start_from(&problem, Some(old.clone()), 0);
+    let delays = new.spans.iter().zip(&old.spans).map(|(new, old)| new.end - old.end);
+    assert!(delays.into_iter().all(|delay| (0..=30).contains(&delay)));
+}
+
+#[test]
+fn work_is_near_linear_and_can_be_stopped() {
+    for max_wait in [None, Some(0), Some(40)] {
+        let checkpoints = |jobs, machines| {
+            let problem = square_problem(jobs, machines, max_wait);
+            let (attempt, mut witness) = (attempt_of(Insertion, 0, 0), Witness::default());
+            let ending = run(&problem, &attempt, &mut witness).unwrap();
+            assert_only_late(&problem, &ending.schedule.unwrap());
+            let mut stopper = Witness { stop_at: Some(witness.checkpoints), ..Witness::default() };
+            assert_eq!(run(&problem, &attempt, &mut stopper), Err(Stopped));
+            witness.checkpoints
+        };
+        let small = checkpoints(500, 10);
+        assert!(checkpoints(5000, 10) < 20 * small, "many jobs, {max_wait:?}");
+        assert!(checkpoints(10, 5000) < 200 * small, "long jobs, {max_wait:?}");
+    }
+}

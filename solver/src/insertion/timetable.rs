@@ -1,0 +1,147 @@
+//! Job insertion at fixed times: a whole job goes into the earliest gaps that its waits allow.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use shopfarm_common::schedule::Span;
+use shopfarm_common::time::Time;
+
+use super::layout::{Layout, Route};
+use super::meter::Meter;
+use crate::control::Stopped;
+
+/// A job that has tried this many gaps for each of its steps, on average, goes after all others.
+const MOST_TRIES_PER_STEP: usize = 400;
+
+/// A job is held back a little for each one before it in the queue, so that awkward jobs get a turn.
+const HANDICAPS_PER_DURATION: Time = 16;
+
+pub(super) struct Timetable<'a> {
+    layout: &'a Layout,
+    /// Final for a placed job, and lower bounds for the others.
+    starts: Vec<Time>,
+    /// When each machine is taken, in rising order.
+    bookings: Vec<Vec<Span>>,
+    /// For each step, how many of its machine's bookings it is known to follow.
+    passed: Vec<u32>,
+    /// Gaps before this many of a machine's last bookings are given up, which keeps the time linear.
+    look_back: usize,
+}
+
+impl<'a> Timetable<'a> {
+    /// No step will start before its time in `floors`.
+    pub(super) fn new(layout: &'a Layout, floors: Vec<Time>, look_back: usize) -> Self {
+        let bookings = vec![Vec::new(); layout.machine_count];
+        Self { layout, starts: floors, bookings, passed: vec![0; layout.steps.len()], look_back }
+    }
+
+    /// Places every job. Of the next `choice` jobs in `queue`, the one that can start first goes first.
+    pub(super) fn fill(
+        mut self,
+        queue: &[u32],
+        choice: usize,
+        meter: &mut Meter,
+    ) -> Result<Vec<Time>, Stopped> {
+        let work: Time = self.layout.steps.iter().map(|step| step.duration).sum();
+        let handicap = work / (self.starts.len() as Time * HANDICAPS_PER_DURATION) + 1;
+        // A start only rises as gaps fill, so an old one is a bound and few need to be renewed.
+        let mut candidates: BinaryHeap<_> =
+            (0..choice.min(queue.len())).map(|rank| Reverse((0, rank))).collect();
+        let mut admitted = candidates.len();
+        while let Some(Reverse((_, rank))) = candidates.pop() {
+            let route = &self.layout.routes[queue[rank] as usize];
+            self.fit(route, meter)?;
+            let renewed = Reverse((self.starts[route.steps.start] + rank as Time * handicap, rank));
+            if candidates.peek().is_some_and(|&other| other > renewed) {
+                candidates.push(renewed);
+                continue;
+            }
+            self.book(route, meter)?;
+            if admitted < queue.len() {
+                candidates.push(Reverse((0, admitted)));
+                admitted += 1;
+            }
+        }
+        Ok(self.starts)
+    }
+
+    /// Raises the job's starts to the first that fit.
+    fn fit(&mut self, route: &Route, meter: &mut Meter) -> Result<(), Stopped> {
+        let steps = &self.layout.steps[route.steps.clone()];
+        let starts = &mut self.starts[route.steps.clone()];
+        let passed = &mut self.passed[route.steps.clone()];
+        starts[0] = starts[0].max(route.release);
+        let mut tries_left = MOST_TRIES_PER_STEP * steps.len();
+        let mut index = 0;
+        while let Some(step) = steps.get(index) {
+            if tries_left == 0 {
+                return self.fit_last(route, meter);
+            }
+            tries_left -= 1;
+            let held_until =
+                steps.get(index + 1).map_or(0, |next| starts[index + 1] - next.max_wait);
+            let mut start = starts[index].max(held_until - step.max_duration);
+            let bookings = &self.bookings[step.machine as usize];
+            let mut gap =
+                (passed[index] as usize).max(bookings.len().saturating_sub(self.look_back));
+            let first_gap = gap;
+            if gap > 0 {
+                start = start.max(bookings[gap - 1].end);
+            }
+            while let Some(booking) = bookings.get(gap)
+                && held_until.max(start + step.duration) > booking.start
+            {
+                start = start.max(booking.end);
+                gap += 1;
+            }
+            meter.spend(14 + 2 * (gap - first_gap))?;
+            (starts[index], passed[index]) = (start, gap as u32);
+            if index > 0 {
+                let previous = &steps[index - 1];
+                let needed_until = start - step.max_wait;
+                let next_booking =
+                    self.bookings[previous.machine as usize].get(passed[index - 1] as usize);
+                if needed_until > starts[index - 1] + previous.max_duration
+                    || next_booking.is_some_and(|booking| needed_until > booking.start)
+                {
+                    index -= 1;
+                    continue;
+                }
+            }
+            index += 1;
+            if let Some(next) = steps.get(index) {
+                starts[index] = starts[index].max(start + step.duration + next.min_wait);
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts each step of the job after all bookings of its machine.
+    fn fit_last(&mut self, route: &Route, meter: &mut Meter) -> Result<(), Stopped> {
+        let (steps, starts) = (&self.layout.steps, &mut self.starts);
+        let mut ready = route.release;
+        for index in route.steps.clone() {
+            let step = &steps[index];
+            let free_from = self.bookings[step.machine as usize].last().map_or(0, |last| last.end);
+            starts[index] = starts[index].max(free_from).max(ready + step.min_wait);
+            ready = starts[index] + step.duration;
+        }
+        for index in route.steps.clone().skip(1).rev() {
+            let reach = steps[index].max_wait + steps[index - 1].max_duration;
+            starts[index - 1] = starts[index - 1].max(starts[index] - reach);
+        }
+        meter.spend(10 * route.steps.len())
+    }
+
+    fn book(&mut self, route: &Route, meter: &mut Meter) -> Result<(), Stopped> {
+        for index in route.steps.clone() {
+            let span =
+                Span { start: self.starts[index], end: self.layout.end(&self.starts, index) };
+            let bookings = &mut self.bookings[self.layout.steps[index].machine as usize];
+            let later = bookings.iter().rev().take_while(|&&other| other > span).count();
+            bookings.insert(bookings.len() - later, span);
+            meter.spend(25 + 2 * later)?;
+        }
+        Ok(())
+    }
+}
