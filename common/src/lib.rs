@@ -4,6 +4,7 @@
 
 pub mod attempt;
 pub mod check;
+pub mod latest_start;
 pub mod options;
 pub mod plan;
 pub mod problem;

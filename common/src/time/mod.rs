@@ -1,6 +1,14 @@
 //! Times are whole numbers of ticks, so that no arithmetic rounds.
 
+mod notation;
+mod spelling;
+mod unit;
+
 use serde::{Deserialize, Serialize};
+
+pub use self::notation::{DateOrder, Notation};
+pub use self::spelling::{Nanos, Speller, date_of, nanos_of};
+pub use self::unit::Unit;
 
 /// A point in time or a length of time, in ticks of the problem's [`TimeScale`].
 pub type Time = i64;
@@ -20,8 +28,7 @@ pub struct TimeScale {
     pub unit: Option<String>,
     /// The date and time of tick 0, such as `2027-01-18T06:00`.
     pub origin: Option<String>,
-    /// How the user's table wrote times, so that answers can be written alike. Readers and writers
-    /// give it its meaning; everything else only carries it.
+    /// A [`Notation`] as text: how the user's table wrote times, so that answers are written alike.
     pub notation: Option<String>,
 }
 
@@ -36,6 +43,16 @@ impl TimeScale {
         }
         let digits = format!("{fraction:0width$}", width = self.decimals.into());
         format!("{sign}{whole}.{}", digits.trim_end_matches('0'))
+    }
+
+    /// A point in time for people: a date if the problem has dates. For many, keep a [`Speller`].
+    pub fn moment(&self, ticks: Time) -> String {
+        Speller::new(self).moment(ticks)
+    }
+
+    /// A length of time for people, such as `0:25` or `90 min`.
+    pub fn length(&self, ticks: Time) -> String {
+        Speller::new(self).length(ticks)
     }
 }
 
