@@ -5,6 +5,7 @@
 pub mod attempt;
 pub mod check;
 pub mod latest_start;
+pub mod generate;
 pub mod options;
 pub mod plan;
 pub mod problem;

@@ -1,0 +1,102 @@
+//! SP-PCP, as in the paper's Figure 1.
+
+use shopfarm_common::attempt::Effort;
+
+use super::choice::Chooser;
+use super::layout::{Layout, Pair};
+use super::meter::{Halt, Meter};
+use super::network::Network;
+use super::repair::Changes;
+use super::simd::{Lane, VectorPath};
+use crate::control::Stopped;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Verdict {
+    /// Every pair has its order.
+    Solved,
+    /// A free choice led nowhere, which proves nothing.
+    DeadEnd,
+    /// No choice could have led anywhere.
+    Refuted,
+}
+
+pub(super) struct Search<'a, L> {
+    pub network: &'a mut Network<L>,
+    pub layout: &'a Layout,
+    pub changes: &'a mut Changes,
+    pub path: VectorPath,
+    pub meter: Meter<'a>,
+    pub effort: Effort,
+}
+
+impl<L: Lane> Search<'_, L> {
+    /// One pass from a network in which nothing is forced.
+    pub(super) fn pass(&mut self, chooser: &mut Chooser) -> Result<Verdict, Halt> {
+        while self.network.open_pairs > 0 {
+            self.meter.check_budget()?;
+            let order = chooser.choose(self)?;
+            if !self.decide(order)? {
+                return Ok(Verdict::DeadEnd);
+            }
+        }
+        Ok(Verdict::Solved)
+    }
+
+    /// Posts a chosen order and all that it forces. Returns whether every pair can still be ordered.
+    pub(super) fn decide(&mut self, order: Pair) -> Result<bool, Stopped> {
+        self.effort.decisions += 1;
+        self.post(order)?;
+        self.post_forced()
+    }
+
+    /// The dominance conditions. Returns false at condition 1, a pair that has no order left.
+    ///
+    /// Pairs are taken one at a time, since one post can change what the next pair needs.
+    pub(super) fn post_forced(&mut self) -> Result<bool, Stopped> {
+        while self.network.least_score < 0.0 {
+            let pair = self.tightest_pair()?;
+            let order = self.roomier_order(pair);
+            if self.network.slack(order) < 0 {
+                return Ok(false);
+            }
+            // The extended conditions 2 and 3: an order that others imply is no post.
+            self.effort.forced_posts += u64::from(self.post(order)?);
+        }
+        Ok(true)
+    }
+
+    /// The open pair with the least score, and the lowest places among equals. There must be one.
+    pub(super) fn tightest_pair(&mut self) -> Result<Pair, Stopped> {
+        let mut tightest = Pair { first: usize::MAX, second: usize::MAX };
+        self.visit_within(self.network.least_score, |_, pair| tightest = tightest.min(pair))?;
+        Ok(tightest)
+    }
+
+    /// The paper's value ordering: the order that keeps more slack.
+    pub(super) fn roomier_order(&self, pair: Pair) -> Pair {
+        let keeps_more = self.network.slack(pair) >= self.network.slack(pair.reversed());
+        if keeps_more { pair } else { pair.reversed() }
+    }
+
+    pub(super) fn visit_within(
+        &mut self,
+        limit: f32,
+        mut visit: impl FnMut(&Network<L>, Pair),
+    ) -> Result<(), Stopped> {
+        let network = &*self.network;
+        let visit = &mut |pair| visit(network, pair);
+        network.visit_within(limit, self.layout, self.path, &mut self.meter, visit)
+    }
+
+    /// Raises the reach to the share of pairs that are ordered now.
+    pub(super) fn note_reach(&mut self) {
+        let pairs = self.layout.pair_count as u64;
+        let ordered = pairs - self.network.open_pairs as u64;
+        let reach = (1000 * ordered).checked_div(pairs).unwrap_or(1000);
+        self.effort.reach = self.effort.reach.max(reach as u16);
+    }
+
+    pub(super) fn post(&mut self, order: Pair) -> Result<bool, Stopped> {
+        self.network.post(order, self.layout, self.changes, self.path, &mut self.meter)
+    }
+}
