@@ -13,6 +13,8 @@ mod repair;
 mod scan;
 mod search;
 mod simd;
+#[cfg(test)]
+mod tests;
 
 use std::any::Any;
 

@@ -3,6 +3,9 @@
 //! The paper's `VarEval` is `min / sqrt(min / max)`, or `sqrt(min * max)`, of a pair's two slacks. A
 //! score is its square, as an `f32` whatever the lanes. The greater slack counts as at least 1,
 //! which changes no such score, and makes a score negative exactly when an order is impossible.
+//! Until then a score only falls; after that only its sign means anything.
+
+use std::ops::ControlFlow;
 
 use super::layout::{Layout, Pair};
 use super::meter::Meter;
@@ -30,7 +33,7 @@ impl<L: Lane> Network<L> {
         layout: &Layout,
         path: VectorPath,
         meter: &mut Meter,
-        visit: &mut dyn FnMut(Pair),
+        visit: &mut dyn FnMut(Pair) -> ControlFlow<()>,
     ) -> Result<(), Stopped> {
         dispatch!(path, L, visit_within(self, limit.min(f32::MAX), layout, meter, visit))
     }
@@ -92,7 +95,7 @@ fn visit_within<B: Distances>(
     limit: f32,
     layout: &Layout,
     meter: &mut Meter,
-    visit: &mut dyn FnMut(Pair),
+    visit: &mut dyn FnMut(Pair) -> ControlFlow<()>,
 ) -> Result<(), Stopped> {
     let limit = B::Scores::splat(cpu, limit);
     for (own_block, scores) in network.scores.iter().enumerate() {
@@ -102,7 +105,10 @@ fn visit_within<B: Distances>(
             for (block, &open) in place.blocks.clone().zip(&network.open[place.masks..]) {
                 let within = open & !limit.below(score_block::<B>(cpu, network, index, block));
                 for rival in lanes_of(within).map(|lane| block * LANES + lane) {
-                    visit(Pair { first: index.min(rival), second: index.max(rival) });
+                    if visit(Pair { first: index.min(rival), second: index.max(rival) }).is_break()
+                    {
+                        return Ok(());
+                    }
                 }
                 meter.charge(COST_PER_BLOCK + within.count_ones() as usize)?;
             }

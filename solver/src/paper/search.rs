@@ -1,5 +1,7 @@
 //! SP-PCP, as in the paper's Figure 1.
 
+use std::ops::ControlFlow;
+
 use shopfarm_common::attempt::Effort;
 
 use super::choice::Chooser;
@@ -54,7 +56,7 @@ impl<L: Lane> Search<'_, L> {
     /// Pairs are taken one at a time, since one post can change what the next pair needs.
     pub(super) fn post_forced(&mut self) -> Result<bool, Stopped> {
         while self.network.least_score < 0.0 {
-            let pair = self.tightest_pair()?;
+            let pair = self.forced_pair()?;
             let order = self.roomier_order(pair);
             if self.network.slack(order) < 0 {
                 return Ok(false);
@@ -63,6 +65,16 @@ impl<L: Lane> Search<'_, L> {
             self.effort.forced_posts += u64::from(self.post(order)?);
         }
         Ok(true)
+    }
+
+    /// Any will do: forced posts lead to the same network in every sequence.
+    fn forced_pair(&mut self) -> Result<Pair, Stopped> {
+        let mut forced = Pair::default();
+        self.network.visit_within(-1.0, self.layout, self.path, &mut self.meter, &mut |pair| {
+            forced = pair;
+            ControlFlow::Break(())
+        })?;
+        Ok(forced)
     }
 
     /// The open pair with the least score, and the lowest places among equals. There must be one.
@@ -84,7 +96,10 @@ impl<L: Lane> Search<'_, L> {
         mut visit: impl FnMut(&Network<L>, Pair),
     ) -> Result<(), Stopped> {
         let network = &*self.network;
-        let visit = &mut |pair| visit(network, pair);
+        let visit = &mut |pair| {
+            visit(network, pair);
+            ControlFlow::Continue(())
+        };
         network.visit_within(limit, self.layout, self.path, &mut self.meter, visit)
     }
 
