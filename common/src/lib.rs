@@ -4,8 +4,8 @@
 
 pub mod attempt;
 pub mod check;
-pub mod latest_start;
 pub mod generate;
+pub mod latest_start;
 pub mod options;
 pub mod plan;
 pub mod problem;
