@@ -6,6 +6,7 @@ pub(crate) mod meter;
 pub(crate) mod orders;
 pub(crate) mod passes;
 pub(crate) mod pursuit;
+mod reinsertion;
 pub(crate) mod start;
 #[cfg(test)]
 mod tests;
@@ -42,7 +43,10 @@ pub(crate) fn attempt(
     loop {
         pursuit.decisions += shop.jobs.len() as u64;
         pursuit.submit(&starts);
-        passes::alternate(&mut pursuit, starts, PATIENCE)?;
+        starts = passes::alternate(&mut pursuit, starts, PATIENCE)?;
+        if pursuit.layout.has_max_waits && pursuit.goes_on() {
+            reinsertion::improve(&mut pursuit, &starts, &mut random)?;
+        }
         if !pursuit.goes_on() {
             return Ok(pursuit.ending());
         }

@@ -1,0 +1,142 @@
+//! The machine orders of some of the jobs, with their earliest times in one direction of time.
+//!
+//! Nodes are each machine's opening, then the steps, then the machines' closings in reverse. So
+//! counting from the other end gives a node's twin in the mirrored shop, and the twin's end is the
+//! longest path from the node's start.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use shopfarm_common::time::Time;
+
+use crate::control::Stopped;
+use crate::insertion::layout::{Layout, Route, Step, UNLIMITED};
+use crate::insertion::meter::Meter;
+
+/// The job of an opening or a closing.
+pub(super) const NO_JOB: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Node {
+    pub start: Time,
+    pub end: Time,
+    /// Its neighbours on its machine.
+    pub before: u32,
+    pub after: u32,
+}
+
+pub(super) struct Side {
+    pub steps: Vec<Step>,
+    /// Their ranges count nodes.
+    pub routes: Vec<Route>,
+    pub nodes: Vec<Node>,
+    /// The jobs whose times may be too early.
+    unsettled: VecDeque<u32>,
+    is_unsettled: Vec<bool>,
+}
+
+impl Side {
+    /// No job is in it yet.
+    pub(super) fn new(layout: &Layout) -> Self {
+        let machines = layout.machine_count;
+        let border = Step {
+            machine: 0,
+            job: NO_JOB,
+            duration: 0,
+            max_duration: 0,
+            min_wait: 0,
+            max_wait: UNLIMITED,
+        };
+        let borders = vec![border; machines];
+        let steps = [&borders[..], &layout.steps, &borders].concat();
+        let shifted = |route: &Route| Route {
+            steps: route.steps.start + machines..route.steps.end + machines,
+            ..*route
+        };
+        let mut side = Self {
+            nodes: vec![Node::default(); steps.len()],
+            steps,
+            routes: layout.routes.iter().map(shifted).collect(),
+            unsettled: VecDeque::new(),
+            is_unsettled: vec![false; layout.routes.len()],
+        };
+        for opening in 0..machines {
+            let closing = side.twin(opening);
+            side.join(opening, closing);
+            // Nothing pushes a closing.
+            side.nodes[closing].start = UNLIMITED;
+        }
+        side
+    }
+
+    pub(super) fn twin(&self, node: usize) -> usize {
+        self.nodes.len() - 1 - node
+    }
+
+    pub(super) fn nodes_of(&self, job: usize) -> Range<usize> {
+        self.routes[job].steps.clone()
+    }
+
+    fn join(&mut self, before: usize, after: usize) {
+        self.nodes[before].after = after as u32;
+        self.nodes[after].before = before as u32;
+    }
+
+    pub(super) fn link_after(&mut self, before: usize, node: usize) {
+        self.join(node, self.nodes[before].after as usize);
+        self.join(before, node);
+    }
+
+    pub(super) fn unlink(&mut self, node: usize) {
+        let Node { before, after, .. } = self.nodes[node];
+        self.join(before as usize, after as usize);
+    }
+
+    /// Drops a job's times, for `settle` to find anew.
+    pub(super) fn forget(&mut self, job: usize) {
+        for node in &mut self.nodes[self.routes[job].steps.clone()] {
+            (node.start, node.end) = (0, 0);
+        }
+        self.is_unsettled[job] = true;
+        self.unsettled.push_back(job as u32);
+    }
+
+    /// Raises times, a job at a time, until every constraint holds. The orders have a schedule.
+    pub(super) fn settle(&mut self, meter: &mut Meter) -> Result<(), Stopped> {
+        let (steps, nodes) = (&self.steps[..], &mut self.nodes[..]);
+        while let Some(job) = self.unsettled.pop_front() {
+            self.is_unsettled[job as usize] = false;
+            let route = &self.routes[job as usize];
+            let mut ready = route.release;
+            for index in route.steps.clone() {
+                let (step, free_from) = (&steps[index], nodes[nodes[index].before as usize].end);
+                let node = &mut nodes[index];
+                node.start = node.start.max(free_from).max(ready + step.min_wait);
+                ready = node.start + step.duration;
+                node.end = node.end.max(ready);
+            }
+            let mut held_until = 0;
+            for index in route.steps.clone().rev() {
+                let (step, node) = (&steps[index], &mut nodes[index]);
+                node.end = node.end.max(held_until);
+                node.start = node.start.max(node.end - step.max_duration);
+                held_until = node.start - step.max_wait;
+                let (end, after) = (node.end, node.after as usize);
+                if end > nodes[after].start {
+                    let pushed = steps[after].job;
+                    if !std::mem::replace(&mut self.is_unsettled[pushed as usize], true) {
+                        self.unsettled.push_back(pushed);
+                    }
+                }
+            }
+            meter.spend(10 + 8 * route.steps.len())?;
+        }
+        Ok(())
+    }
+
+    /// The job's end plus its tail.
+    pub(super) fn job_length(&self, job: usize) -> Time {
+        let route = &self.routes[job];
+        self.nodes[route.steps.end - 1].end + route.tail
+    }
+}

@@ -1,0 +1,236 @@
+//! The best places for one job among machine orders whose times are free to move.
+//!
+//! Whatever rules out a choice of places, a cycle or too long a path, enters the job at a step that
+//! stands late and leaves it at one that stands early. Nearly always it does so once (the short
+//! cycle property of Gröflin and Klinkert), and then the early step must move on. So the job
+//! slides once through the orders from front to back, and nothing is ever taken back.
+
+use std::collections::VecDeque;
+
+use shopfarm_common::time::Time;
+
+use super::side::{NO_JOB, Side};
+use crate::control::Stopped;
+use crate::insertion::meter::Meter;
+
+/// A trial that has delayed the job this many times for each step is taken for a cycle.
+const MOST_DELAYS_PER_STEP: usize = 2;
+
+/// Where one of the job's steps stands.
+#[derive(Clone, Copy)]
+struct Place {
+    before: usize,
+    /// No later place lets it start sooner.
+    start: Time,
+    end: Time,
+    /// The longest path from its end by way of its machine.
+    tail: Time,
+}
+
+/// A node that must wait for the one before it, and the sliding step whose push led to this.
+#[derive(Clone, Copy)]
+struct Push {
+    node: u32,
+    culprit: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Slider {
+    places: Vec<Place>,
+    /// The node before each step, in the best places so far.
+    pub best: Vec<usize>,
+    pushes: VecDeque<Push>,
+    /// The start and end that nodes had before the trial.
+    trail: Vec<(usize, Time, Time)>,
+}
+
+impl Slider {
+    /// Finds places for an absent job, with the longest path through it least and within `limit`.
+    /// It settles for a path within `enough`. Returns whether there are any.
+    pub(super) fn slide(
+        &mut self,
+        [side, mirror]: [&mut Side; 2],
+        job: usize,
+        (enough, mut limit): (Time, Time),
+        meter: &mut Meter,
+    ) -> Result<bool, Stopped> {
+        let release = side.routes[job].release;
+        let opening = |node: usize| side.steps[node].machine as usize;
+        let first_place = |node| Place { before: opening(node), start: release, end: 0, tail: 0 };
+        self.places.clear();
+        self.places.extend(side.nodes_of(job).map(first_place));
+        self.best.clear();
+        let mut from = 0;
+        while self.fit(side, mirror, job, from, limit, meter)? {
+            match self.try_places(side, job, limit, meter)? {
+                Ok(length) => {
+                    self.best.clear();
+                    self.best.extend(self.places.iter().map(|place| place.before));
+                    if length <= enough {
+                        break;
+                    }
+                    (limit, from) = (length - 1, 0);
+                }
+                Err(culprit) => {
+                    let place = &mut self.places[culprit];
+                    place.before = side.nodes[place.before].after as usize;
+                    if side.steps[place.before].job == NO_JOB {
+                        break;
+                    }
+                    from = culprit;
+                }
+            }
+        }
+        Ok(!self.best.is_empty())
+    }
+
+    /// Moves steps on, beginning with step `from`, until each lies between the earliest end of the
+    /// node before it and the latest start of the node after it. Returns whether that can be.
+    fn fit(
+        &mut self,
+        side: &Side,
+        mirror: &Side,
+        job: usize,
+        from: usize,
+        limit: Time,
+        meter: &mut Meter,
+    ) -> Result<bool, Stopped> {
+        let steps = &side.steps[side.nodes_of(job)];
+        let places = &mut self.places[..];
+        let mut index = from;
+        while let Some(step) = steps.get(index) {
+            let place = &mut places[index];
+            loop {
+                meter.spend(8)?;
+                let before = &side.nodes[place.before];
+                place.start = place.start.max(before.end).max(place.end - step.max_duration);
+                place.end = place.end.max(place.start + step.duration);
+                place.tail = mirror.nodes[side.twin(before.after as usize)].end;
+                if place.end + place.tail <= limit {
+                    break;
+                }
+                place.before = before.after as usize;
+                if side.steps[place.before].job == NO_JOB {
+                    return Ok(false);
+                }
+            }
+            let Place { start, end, .. } = *place;
+            if index > 0 && start - step.max_wait > places[index - 1].end {
+                index -= 1;
+                places[index].end = start - step.max_wait;
+                continue;
+            }
+            index += 1;
+            if let Some(next) = steps.get(index) {
+                places[index].start = places[index].start.max(end + next.min_wait);
+            }
+        }
+        Ok(places[places.len() - 1].end + side.routes[job].tail <= limit)
+    }
+
+    /// The longest path through the job in its present places, or else the step to move on.
+    fn try_places(
+        &mut self,
+        side: &mut Side,
+        job: usize,
+        limit: Time,
+        meter: &mut Meter,
+    ) -> Result<Result<Time, usize>, Stopped> {
+        let own = side.nodes_of(job);
+        // Backwards, so that two steps in one gap keep their order.
+        for (node, place) in own.clone().zip(&self.places).rev() {
+            side.link_after(place.before, node);
+            (side.nodes[node].start, side.nodes[node].end) = (place.start, place.end);
+        }
+        for (culprit, node) in (0..).zip(own.clone()) {
+            let after = side.nodes[node].after;
+            if side.nodes[node].end > side.nodes[after as usize].start {
+                self.pushes.push_back(Push { node: after, culprit });
+            }
+        }
+        let outcome = self.propagate(side, job, limit, meter)?;
+        meter.spend(14 * own.len())?;
+        self.pushes.clear();
+        for (node, start, end) in self.trail.drain(..).rev() {
+            (side.nodes[node].start, side.nodes[node].end) = (start, end);
+        }
+        own.for_each(|node| side.unlink(node));
+        Ok(outcome)
+    }
+
+    fn propagate(
+        &mut self,
+        side: &mut Side,
+        job: usize,
+        limit: Time,
+        meter: &mut Meter,
+    ) -> Result<Result<Time, usize>, Stopped> {
+        let own = side.nodes_of(job);
+        let mut delays_left = MOST_DELAYS_PER_STEP * own.len();
+        while let Some(push) = self.pushes.pop_front() {
+            let (culprit, changes) = (push.culprit as usize, self.trail.len());
+            let culprit_end = side.nodes[own.start + culprit].end;
+            self.delay(side, push, own.start, job as u32);
+            meter.spend(15 + 12 * (self.trail.len() - changes))?;
+            if own.contains(&(push.node as usize)) && self.trail.len() > changes {
+                let is_cycle = side.nodes[own.start + culprit].end > culprit_end;
+                if is_cycle || delays_left == 0 || self.length(side, job) > limit {
+                    return Ok(Err(culprit));
+                }
+                delays_left -= 1;
+            }
+        }
+        Ok(Ok(self.length(side, job)))
+    }
+
+    fn length(&self, side: &Side, job: usize) -> Time {
+        let nodes = side.nodes[side.nodes_of(job)].iter().zip(&self.places);
+        nodes.map(|(node, place)| node.end + place.tail).fold(side.job_length(job), Time::max)
+    }
+
+    /// Delays the pushed node, and as much of its job as must go with it.
+    #[inline]
+    fn delay(&mut self, side: &mut Side, push: Push, first_own: usize, own_job: u32) {
+        let (steps, nodes) = (&side.steps[..], &mut side.nodes[..]);
+        let pushed = push.node as usize;
+        let time = nodes[nodes[pushed].before as usize].end;
+        if time <= nodes[pushed].start {
+            return;
+        }
+        let job = steps[pushed].job;
+        let mut set = |nodes: &mut [super::side::Node], index: usize, start: Time, end: Time| {
+            let node = &mut nodes[index];
+            self.trail.push((index, node.start, node.end));
+            let has_end_moved = end > node.end;
+            (node.start, node.end) = (start, node.end.max(end));
+            let after = node.after;
+            if has_end_moved && end > nodes[after as usize].start {
+                let culprit =
+                    if job == own_job { (index - first_own) as u32 } else { push.culprit };
+                // The way back into the sliding job is what shows a cycle, so it goes first.
+                if steps[after as usize].job == own_job {
+                    self.pushes.push_front(Push { node: after, culprit });
+                } else {
+                    self.pushes.push_back(Push { node: after, culprit });
+                }
+            }
+        };
+        let (mut index, mut start) = (pushed, time);
+        loop {
+            let end = start + steps[index].duration;
+            set(nodes, index, start, end);
+            index += 1;
+            start = end + steps[index].min_wait;
+            if steps[index].job != job || start <= nodes[index].start {
+                break;
+            }
+        }
+        let (mut index, mut end) = (pushed - 1, time - steps[pushed].max_wait);
+        while end > nodes[index].end {
+            let start = nodes[index].start.max(end - steps[index].max_duration);
+            set(nodes, index, start, end);
+            end = start - steps[index].max_wait;
+            index -= 1;
+        }
+    }
+}

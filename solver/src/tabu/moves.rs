@@ -1,0 +1,146 @@
+//! The neighbourhood N7 of Zhang, Li, Guan and Rao: in a block of a critical path, a step moves to
+//! either end, or the step at either end moves inside. Each move is estimated in constant time.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, RngExt};
+use shopfarm_common::time::Time;
+
+use super::graph::{Graph, Move, NONE};
+
+/// Steps that follow each other on a machine, summed up by the longest paths through them.
+#[derive(Clone, Copy)]
+struct Stretch {
+    /// Entering and leaving by the machine.
+    work: Time,
+    /// Entering by a job and leaving by the machine.
+    end: Time,
+    /// Entering by the machine and leaving by a job.
+    tail: Time,
+    /// Entering and leaving by jobs.
+    through: Time,
+}
+
+impl Stretch {
+    fn of(graph: &Graph, node: u32) -> Self {
+        let (work, head) = (graph.node(node).duration, graph.job_head(node));
+        let tail = work + graph.job_tail(node);
+        Self { work, end: head + work, tail, through: head + tail }
+    }
+
+    fn then(self, next: Self) -> Self {
+        Self {
+            work: self.work + next.work,
+            end: (self.end + next.work).max(next.end),
+            tail: self.tail.max(self.work + next.tail),
+            through: self.through.max(next.through).max(self.end + next.tail),
+        }
+    }
+
+    /// The longest path, when the machine is free from `head` and has `tail` to follow.
+    fn between(self, head: Time, tail: Time) -> Time {
+        self.through.max(head + self.tail).max(self.end.max(head + self.work) + tail)
+    }
+}
+
+/// A critical path from its end to its start, cut into blocks on one machine each.
+#[derive(Default)]
+pub(super) struct CriticalPath {
+    nodes: Vec<u32>,
+    /// Where each block of two or more lies in `nodes`.
+    blocks: Vec<(usize, usize)>,
+}
+
+impl CriticalPath {
+    /// Ties are broken at random. Returns the number of steps on the path.
+    pub(super) fn trace(
+        &mut self,
+        graph: &Graph,
+        length: Time,
+        random: &mut Xoshiro256PlusPlus,
+    ) -> usize {
+        self.nodes.clear();
+        self.blocks.clear();
+        let (skipped, rest) =
+            graph.lasts.split_at(random.random_range(0..graph.lasts.len() as u32) as usize);
+        let is_critical = |&last: &u32| graph.job_length(last) == length;
+        let mut node =
+            rest.iter().chain(skipped).copied().find(is_critical).unwrap_or(graph.lasts[0]);
+        let mut coins = random.next_u64();
+        let mut block_start = 0;
+        loop {
+            self.nodes.push(node);
+            let before = graph.node(node).before;
+            coins = coins.rotate_left(1);
+            if before != NONE && graph.node(before).end + (coins & 1) as Time > graph.job_head(node)
+            {
+                node = before;
+                continue;
+            }
+            if self.nodes.len() - block_start > 1 {
+                self.blocks.push((block_start, self.nodes.len()));
+            }
+            block_start = self.nodes.len();
+            node -= 1;
+            if graph.is_border(node) {
+                return self.nodes.len();
+            }
+        }
+    }
+
+    /// Shows each move with the longest path through the steps that it reorders. Some make cycles.
+    #[inline]
+    pub(super) fn for_each_move(&self, graph: &Graph, mut visit: impl FnMut(Move, Time)) {
+        for &(from, to) in &self.blocks {
+            let block = &self.nodes[from..to];
+            let (last, first) = (block[0], block[block.len() - 1]);
+            let head_before = |node| graph.node(graph.node(node).before).end;
+            let tail_after = |node| graph.node(graph.node(node).after).tail;
+            let forward = |moved, over| Move { moved, over, is_forward: true };
+            let backward = |moved, over| Move { moved, over, is_forward: false };
+            let (opening, closing) = (Stretch::of(graph, first), Stretch::of(graph, last));
+            let (head, tail) = (head_before(first), tail_after(last));
+
+            // With the same last step, no order does better than one that starts at 0. And mirrored.
+            let can_open_sooner = graph.node(first).end > opening.work;
+            let can_close_sooner = graph.node(last).tail > closing.work;
+            let inner = &block[1..block.len() - 1];
+            if inner.is_empty() {
+                visit(forward(first, last), closing.then(opening).between(head, tail));
+                continue;
+            }
+            let mut passed: Option<Stretch> = None;
+            for &node in inner.iter().rev() {
+                let own = Stretch::of(graph, node);
+                let with_own = passed.map_or(own, |passed| passed.then(own));
+                if can_open_sooner {
+                    let tail = tail_after(node);
+                    visit(forward(first, node), with_own.then(opening).between(head, tail));
+                    if let Some(passed) = passed {
+                        visit(
+                            backward(node, first),
+                            own.then(opening).then(passed).between(head, tail),
+                        );
+                    }
+                }
+                passed = Some(with_own);
+            }
+            if let Some(inner) = passed {
+                visit(forward(first, last), inner.then(closing).then(opening).between(head, tail));
+                visit(backward(last, first), closing.then(opening).then(inner).between(head, tail));
+            }
+            if !can_close_sooner {
+                continue;
+            }
+            let mut passed: Option<Stretch> = None;
+            for &node in inner {
+                let (own, head) = (Stretch::of(graph, node), head_before(node));
+                let with_own = passed.map_or(own, |passed| own.then(passed));
+                visit(backward(last, node), closing.then(with_own).between(head, tail));
+                if let Some(passed) = passed {
+                    visit(forward(node, last), passed.then(closing).then(own).between(head, tail));
+                }
+                passed = Some(with_own);
+            }
+        }
+    }
+}
