@@ -1,1 +1,32 @@
-//! Internal to shopfarm: readers and writers.
+//! Readers and writers: JSON, tables, the layouts of public benchmarks, and Gantt charts.
+//!
+//! This crate is internal to shopfarm. Its interface changes without notice.
+
+mod benchmark;
+mod builder;
+mod chart;
+mod json;
+mod message;
+mod names;
+mod options;
+mod output;
+mod read;
+mod saved;
+mod source;
+mod table;
+mod value;
+
+pub use shopfarm_common::time::{DateOrder, Unit};
+
+pub use self::chart::terminal_chart;
+pub use self::json::{write_problem_json, write_result_json};
+pub use self::message::{InputError, Note, printable};
+pub use self::options::{DecimalMark, Format, ReadOptions};
+pub use self::output::{OutputError, OutputFile, OutputFormat, WholeFile};
+pub use self::read::{Loaded, read_problem};
+pub use self::saved::{Checked, SavedResult};
+pub use self::source::{MOST_FILE_BYTES, Source};
+pub use self::table::write_problem_csv;
+
+pub const PROBLEM_SCHEMA: &str = include_str!("../schemas/problem.schema.json");
+pub const RESULT_SCHEMA: &str = include_str!("../schemas/result.schema.json");

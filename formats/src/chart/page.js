@@ -1,0 +1,46 @@
+
+"use strict";
+const page = document.body;
+const all = (selector) => [...document.querySelectorAll(selector)];
+
+for (const button of all("[data-view]")) {
+  button.onclick = () => {
+    for (const other of all("[data-view]")) {
+      other.setAttribute("aria-pressed", other === button);
+      document.getElementById(other.dataset.view).hidden = other !== button;
+    }
+  };
+}
+
+// Keeps the time in the middle of the view where it is.
+function zoomBy(change) {
+  const level = Number(page.dataset.zoom) + change;
+  const view = document.querySelector("section:not([hidden]) .scroll");
+  const half = (view.clientWidth - view.querySelector(".names").clientWidth) / 2;
+  const middle = view.scrollLeft + half;
+  page.dataset.zoom = level;
+  view.scrollLeft = middle * 2 ** change - half;
+  document.getElementById("out").disabled = level === 0;
+  document.getElementById("in").disabled = level === Number(page.dataset.zooms);
+}
+document.getElementById("in").onclick = () => zoomBy(1);
+document.getElementById("out").onclick = () => zoomBy(-1);
+
+for (const plot of all(".plot")) {
+  plot.onpointerover = ({ target }) => {
+    const title = target.closest("[data-job], .release, .deadline")?.querySelector("title");
+    if (title) document.getElementById("detail").textContent = title.textContent;
+  };
+  plot.onclick = ({ target }) => {
+    const job = target.closest("[data-job]:not(.followed)")?.dataset.job;
+    for (const bar of all(".followed")) bar.classList.remove("followed");
+    for (const bar of all(`[data-job="${job}"]`)) bar.classList.add("followed");
+    page.classList.toggle("following", job !== undefined);
+  };
+}
+
+// A page that shows this one in a frame has its own heading, and sizes the frame to fit.
+if (location.hash === "#framed") {
+  document.documentElement.classList.add("framed");
+  new ResizeObserver(() => parent.postMessage({ chartHeight: page.offsetHeight }, "*")).observe(page);
+}

@@ -1,0 +1,253 @@
+//! Walks JSON without building a tree. Values stay slices of the text, so numbers are exact and
+//! every fault has a line and a column.
+
+use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
+use std::fmt;
+
+use serde::Deserializer as _;
+use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
+use serde_json::Deserializer;
+use serde_json::value::RawValue;
+
+use crate::builder::{Mark, job_and_step};
+use crate::message::{InputError, Log, nearest, quoted, shortened};
+use crate::value::Decimal;
+
+const MOST_FIELDS: usize = 1000;
+
+/// A value as it stands in the text, with the name that messages give it.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    pub name: &'a str,
+    pub json: &'a str,
+}
+
+pub struct Object<'a> {
+    /// A place in or near it.
+    pub at: &'a str,
+    /// Keys, still in their quotes, and values.
+    pairs: Vec<(&'a str, &'a str)>,
+}
+
+impl<'a> Object<'a> {
+    /// A look ahead at one field, which reports no fault.
+    pub fn first(&self, name: &'static str) -> Option<Field<'a>> {
+        let is_named = |key: &str| unquote(key).is_some_and(|key| key == name);
+        let &(_, json) = self.pairs.iter().find(|&&(key, json)| is_named(key) && json != "null")?;
+        Some(Field { name, json })
+    }
+
+    pub fn has(&self, name: &'static str) -> bool {
+        self.first(name).is_some()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Others {
+    Refused,
+    Ignored,
+}
+
+pub struct Document<'a> {
+    text: &'a str,
+    pub log: &'a Log<'a>,
+    /// The job and the operation being read, for messages.
+    pub job: RefCell<String>,
+    pub operation: Cell<Option<usize>>,
+}
+
+impl<'a> Document<'a> {
+    pub fn new(text: &'a str, log: &'a Log<'a>) -> Self {
+        Self { text, log, job: RefCell::default(), operation: Cell::default() }
+    }
+
+    pub fn root(&self) -> Field<'a> {
+        Field { name: "the file", json: self.text }
+    }
+
+    /// `part` is a slice of the document.
+    pub fn mark(&self, part: &str) -> Mark {
+        part.as_ptr().addr() - self.text.as_ptr().addr()
+    }
+
+    pub fn place(&self, mark: Mark) -> String {
+        let before = &self.text[..self.text.floor_char_boundary(mark)];
+        let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
+        format!("line {}, column {column}", before.matches('\n').count() + 1)
+    }
+
+    pub fn fault(&self, at: &str, cause: impl fmt::Display) {
+        if self.log.is_full() {
+            return;
+        }
+        let (mut place, job) = (self.place(self.mark(at)), self.job.borrow());
+        if !job.is_empty() {
+            place = format!("{place}, {}", job_and_step(&job, self.operation.get()));
+        }
+        self.log.fault(&place, cause);
+    }
+
+    pub fn object(&self, field: Field<'a>) -> Result<Object<'a>, InputError> {
+        let mut object = Object { at: field.json, pairs: Vec::new() };
+        let mut parser = Deserializer::from_str(field.json);
+        let outcome = (&mut object).deserialize(&mut parser).and_then(|()| parser.end());
+        outcome.map(|()| object).map_err(|error| self.refuse(field, &error))
+    }
+
+    /// Visits each object of a list.
+    pub fn each_object(
+        &self,
+        field: Field<'a>,
+        visit: impl FnMut(&Object<'a>) -> Result<(), InputError>,
+    ) -> Result<(), InputError> {
+        let mut stopped = None;
+        let list = List { at: field.json, visit, stopped: &mut stopped };
+        let outcome = Deserializer::from_str(field.json).deserialize_seq(list);
+        outcome.map_err(|error| stopped.unwrap_or_else(|| self.refuse(field, &error)))
+    }
+
+    /// A field's value as a plain Rust type.
+    pub fn parse<T: serde::Deserialize<'a>>(&self, field: Field<'a>) -> Result<T, InputError> {
+        serde_json::from_str(field.json).map_err(|error| self.refuse(field, &error))
+    }
+
+    /// The fields with these names. A `null` counts as absent.
+    pub fn pick<const N: usize>(
+        &self,
+        object: &Object<'a>,
+        names: [&'static str; N],
+        others: Others,
+    ) -> [Option<Field<'a>>; N] {
+        let (mut fields, mut seen) = ([None; N], [false; N]);
+        for &(raw_key, json) in &object.pairs {
+            let key = unquote(raw_key).unwrap_or(Cow::Borrowed(raw_key));
+            match names.iter().position(|name| *name == key) {
+                Some(index) if std::mem::replace(&mut seen[index], true) => {
+                    self.fault(raw_key, format_args!("the field {key:?} is repeated"));
+                }
+                Some(index) if json != "null" => {
+                    fields[index] = Some(Field { name: names[index], json });
+                }
+                None if others == Others::Refused => {
+                    let hint = match nearest(&key, &names) {
+                        Some(name) => format!("did you mean {name:?}?"),
+                        None => format!("the fields are {}", names.join(", ")),
+                    };
+                    self.fault(raw_key, format_args!("unknown field {}; {hint}", quoted(&key)));
+                }
+                _ => {}
+            }
+        }
+        fields
+    }
+
+    pub fn require(
+        &self,
+        object: &Object,
+        name: &str,
+        field: Option<Field<'a>>,
+    ) -> Option<Field<'a>> {
+        if field.is_none() {
+            self.fault(object.at, format_args!("the field {name:?} is missing"));
+        }
+        field
+    }
+
+    /// Text, or a number as it was typed.
+    pub fn text(&self, field: Field<'a>) -> Option<Cow<'a, str>> {
+        let is_number = field.json.starts_with(|c: char| c.is_ascii_digit() || c == '-');
+        let text = if is_number { Some(field.json.into()) } else { unquote(field.json) };
+        text.or_else(|| self.mismatch(field, "text"))
+    }
+
+    pub fn name(&self, field: Field<'a>) -> Option<Cow<'a, str>> {
+        let name = Some(self.text(field)?).filter(|name| !name.trim().is_empty());
+        name.or_else(|| self.mismatch(field, "a name"))
+    }
+
+    pub fn number(&self, field: Field) -> Option<Decimal> {
+        Decimal::parse(field.json).or_else(|| self.mismatch(field, "a number"))
+    }
+
+    pub fn count(&self, field: Field) -> Option<usize> {
+        let count = Decimal::parse(field.json).and_then(|n| n.whole()?.try_into().ok());
+        count.or_else(|| self.mismatch(field, "a whole number"))
+    }
+
+    pub fn mismatch<T>(&self, field: Field, expected: &str) -> Option<T> {
+        let found = shortened(field.json, 40);
+        self.fault(field.json, format_args!("{} must be {expected}, not {found}", field.name));
+        None
+    }
+
+    fn refuse(&self, field: Field, error: &serde_json::Error) -> InputError {
+        let lines_before = field.json.split_inclusive('\n').take(error.line().saturating_sub(1));
+        let offset = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+        let message = error.to_string();
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        let what = if error.is_data() { field.name } else { "not valid JSON" };
+        let cause = format!("{what}: {}", shortened(cause, 200));
+        self.fault(&field.json[field.json.floor_char_boundary(offset)..], cause);
+        self.log.error()
+    }
+}
+
+fn unquote(json: &str) -> Option<Cow<'_, str>> {
+    let inner = json.strip_prefix('"')?.strip_suffix('"')?;
+    let has_escapes = inner.bytes().any(|byte| byte == b'\\');
+    if has_escapes { serde_json::from_str(json).ok().map(Cow::Owned) } else { Some(inner.into()) }
+}
+
+impl<'a> DeserializeSeed<'a> for &mut Object<'a> {
+    type Value = ();
+
+    fn deserialize<D: serde::Deserializer<'a>>(self, parser: D) -> Result<(), D::Error> {
+        parser.deserialize_map(self)
+    }
+}
+
+impl<'a> Visitor<'a> for &mut Object<'a> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("an object in { }")
+    }
+
+    fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<(), M::Error> {
+        self.pairs.clear();
+        while let Some((key, value)) = map.next_entry::<&RawValue, &RawValue>()? {
+            if self.pairs.len() == MOST_FIELDS {
+                return Err(Error::custom(format!("an object has over {MOST_FIELDS} fields")));
+            }
+            self.pairs.push((key.get(), value.get()));
+        }
+        self.at = self.pairs.first().map_or(self.at, |&(key, _)| key);
+        Ok(())
+    }
+}
+
+struct List<'a, 'b, F> {
+    at: &'a str,
+    visit: F,
+    stopped: &'b mut Option<InputError>,
+}
+
+impl<'a, F: FnMut(&Object<'a>) -> Result<(), InputError>> Visitor<'a> for List<'a, '_, F> {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a list in [ ]")
+    }
+
+    fn visit_seq<S: SeqAccess<'a>>(mut self, mut list: S) -> Result<(), S::Error> {
+        let mut object = Object { at: self.at, pairs: Vec::new() };
+        while list.next_element_seed(&mut object)?.is_some() {
+            if let Err(error) = (self.visit)(&object) {
+                *self.stopped = Some(error);
+                return Err(Error::custom("stopped"));
+            }
+        }
+        Ok(())
+    }
+}

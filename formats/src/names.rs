@@ -1,0 +1,41 @@
+//! Comparing the names that people type.
+
+use std::cmp::Ordering;
+use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::message::{Log, printable, quoted};
+
+/// The same for names that differ only in case, spacing or the encoding of their letters.
+pub fn likeness(name: &str) -> String {
+    let name = printable(name);
+    if name.is_ascii() {
+        return name.to_ascii_lowercase().replace(' ', "");
+    }
+    name.nfkc().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect()
+}
+
+/// One machine under two spellings would silently double its capacity.
+pub fn warn_of_look_alikes<'a>(what: &str, names: impl Iterator<Item = &'a str>, log: &Log) {
+    let mut seen = HashMap::new();
+    let pairs = names.filter_map(|name| Some((seen.insert(likeness(name), name)?, name)));
+    for (first, second) in pairs.take(5) {
+        let (first, second) = (quoted(first), quoted(second));
+        log.warn("", format!("{first} and {second} are read as two different {what}"));
+    }
+}
+
+/// Orders `M2` before `M10`.
+pub fn natural_order(a: &str, b: &str) -> Ordering {
+    fn pieces(name: &str) -> impl Iterator<Item = (usize, &[u8])> {
+        name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|piece| {
+            if !piece[0].is_ascii_digit() {
+                return (usize::MAX, piece);
+            }
+            let digits = &piece[piece.iter().take_while(|&&digit| digit == b'0').count()..];
+            (digits.len(), digits)
+        })
+    }
+    pieces(a).cmp(pieces(b))
+}

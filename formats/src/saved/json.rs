@@ -1,0 +1,169 @@
+//! A saved result in JSON. Fields that we do not know are passed over, as others write results too.
+
+use shopfarm_common::attempt::Conflict;
+use shopfarm_common::problem::{MOST_OPERATIONS, Problem};
+use shopfarm_common::result::RunResult;
+use shopfarm_common::time::{Speller, TimeScale};
+
+use super::matching::Matched;
+use super::{Entry, Recorded};
+use crate::builder::too_many_operations;
+use crate::json::document::{Document, Field, Object, Others};
+use crate::json::record::{ConflictRecord, Number, OptionsRecord, WinnerRecord};
+use crate::json::{check_version, read_time_scale};
+use crate::message::{InputError, Log};
+use crate::value::{Date, Decimal, Value};
+
+/// `None` for a bare list of entries.
+fn top<'a>(document: &Document<'a>) -> Result<Option<Object<'a>>, InputError> {
+    if document.root().json.trim_start().starts_with('[') {
+        return document.parse::<serde::de::IgnoredAny>(document.root()).map(|_| None);
+    }
+    let top = document.object(document.root())?;
+    check_version(document, top.first("format_version"))?;
+    Ok(Some(top))
+}
+
+pub(super) fn recorded_options(text: &str, log: &Log) -> Result<Recorded, InputError> {
+    let document = Document::new(text, log);
+    let Some(options) = top(&document)?.and_then(|top| top.first("options")) else {
+        return Ok(Recorded::default());
+    };
+    let options = document.object(options)?;
+    let deadline = options.first("deadline").filter(|&field| document.number(field).is_some());
+    let instance = options.first("instance").and_then(|field| document.text(field));
+    Ok(Recorded {
+        deadline: deadline.map(|field| field.json.into()),
+        instance: instance.map(Into::into),
+    })
+}
+
+pub(super) fn entries(text: &str, problem: &Problem, log: &Log) -> Result<Vec<Entry>, InputError> {
+    let document = Document::new(text, log);
+    let Some(top) = top(&document)? else {
+        return read_entries(&document, document.root(), &problem.time, &problem.time);
+    };
+    let [schedule, closest, time] =
+        document.pick(&top, ["schedule", "closest", "time"], Others::Ignored);
+    let schedule = match (schedule, closest) {
+        (None, Some(closest)) => {
+            log.note("", "it has no schedule, so its closest one is taken");
+            document.object(closest)?.first("schedule")
+        }
+        _ => schedule,
+    };
+    let schedule = schedule.ok_or_else(|| log.fatal("", "this holds no schedule"))?;
+    let saved = read_time_scale(&document, time, Others::Ignored)?;
+    read_entries(&document, schedule, &saved, &problem.time)
+}
+
+fn read_entries<'a>(
+    document: &Document<'a>,
+    schedule: Field<'a>,
+    saved: &TimeScale,
+    own: &TimeScale,
+) -> Result<Vec<Entry>, InputError> {
+    let (saved, own) = (Speller::new(saved), Speller::new(own));
+    let time = |field: Field| Some(rescale(document.number(field)?, &saved, &own));
+    let mut entries = Vec::new();
+    document.each_object(schedule, |entry| {
+        let names = ["job", "step", "step_label", "machine", "start", "end"];
+        let [job, step, step_label, machine, start, end] =
+            document.pick(entry, names, Others::Ignored);
+        let text = |field: Option<Field<'a>>| document.text(field?).map(String::from);
+        let job = text(document.require(entry, "job", job));
+        let start = document.require(entry, "start", start).and_then(time);
+        let [step, step_label, machine] = [step, step_label, machine].map(text);
+        if let Some((job, start)) = job.zip(start) {
+            entries.push(Entry { job, step, step_label, machine, start, end: end.and_then(time) });
+        }
+        if entries.len() > MOST_OPERATIONS {
+            return Err(document.log.fatal("", too_many_operations()));
+        }
+        if document.log.is_full() { Err(document.log.error()) } else { Ok(()) }
+    })?;
+    Ok(entries)
+}
+
+/// An edit to a table can move its origin or change its unit, but the saved dates stay meant.
+fn rescale(number: Decimal, saved: &Speller, own: &Speller) -> Decimal {
+    let Some(unit) = saved.unit.filter(|_| (saved.unit, saved.origin) != (own.unit, own.origin))
+    else {
+        return number;
+    };
+    let value = match saved.origin.filter(|_| own.origin.is_some()) {
+        Some(origin) => {
+            Value::Date(Date { nanos: origin + number.nanos(unit), has_time: true, zone: None })
+        }
+        None => Value::Bare(number).or_in(Some(unit)),
+    };
+    value.moment(own).unwrap_or(number)
+}
+
+pub(super) fn recorded_run(
+    text: &str,
+    problem: &Problem,
+    log: &Log,
+) -> Result<RunResult, InputError> {
+    let document = Document::new(text, log);
+    let top = document.object(document.root())?;
+    let required = |name| {
+        top.first(name).ok_or_else(|| {
+            log.fatal("", format!("it has no {name}, so it is no whole result of a run"))
+        })
+    };
+    let problem_hash = problem.hash();
+    if document.parse::<String>(required("problem_hash")?)? != problem_hash.to_string() {
+        return Err(log.fatal("", "it is the result of another problem: the problem_hash differs"));
+    }
+    let (scale, refuse) = (&problem.time, |cause: String| log.fatal("", cause));
+    let options =
+        document.parse::<OptionsRecord>(required("options")?)?.restore(scale).map_err(refuse)?;
+    let winner: Option<WinnerRecord> = optional(&document, &top, "winner")?;
+    let lower_bound: Option<Number> = optional(&document, &top, "lower_bound")?;
+    let conflict: Option<ConflictRecord> = optional(&document, &top, "conflict")?;
+    let entries = top
+        .first("schedule")
+        .map(|field| read_entries(&document, field, scale, scale))
+        .transpose()?;
+    let matched = entries.map(|entries| Matched::new(problem, &entries));
+    if let Some(fault) = matched.iter().flat_map(|matched| matched.faults(problem)).next() {
+        return Err(refuse(fault));
+    }
+    Ok(RunResult {
+        status: document.parse(required("status")?)?,
+        run: None,
+        search_version: document.parse(required("search_version")?)?,
+        problem_hash,
+        schedule: matched.map(|matched| matched.filled(problem)),
+        winner: winner.map(|won| won.restore(options.goal, scale)).transpose().map_err(refuse)?,
+        options,
+        reproducible: optional(&document, &top, "reproducible")?,
+        lower_bound: lower_bound.map(|bound| bound.ticks(scale)).transpose().map_err(refuse)?,
+        conflict: conflict.map(|record| restore_conflict(record, problem)),
+        closest: None,
+        error: None,
+        statistics: Default::default(),
+    })
+}
+
+fn optional<'a, T: serde::Deserialize<'a>>(
+    document: &Document<'a>,
+    top: &Object<'a>,
+    name: &'static str,
+) -> Result<Option<T>, InputError> {
+    top.first(name).map(|field| document.parse(field)).transpose()
+}
+
+fn restore_conflict(record: ConflictRecord, problem: &Problem) -> Conflict {
+    fn places<'a>(all: impl Iterator<Item = &'a String>, names: &[String]) -> Vec<usize> {
+        let places: std::collections::HashMap<_, _> = all.zip(0..).collect();
+        names.iter().filter_map(|name| places.get(name).copied()).collect()
+    }
+    Conflict {
+        jobs: places(problem.jobs.iter().map(|job| &job.name), &record.jobs),
+        machines: places(problem.machines.iter(), &record.machines),
+        minimal: record.minimal,
+        message: record.message,
+    }
+}

@@ -1,0 +1,164 @@
+//! Results read back: ours or made elsewhere, as JSON or as a table, perhaps edited.
+
+mod json;
+mod matching;
+mod table;
+
+use shopfarm_common::check::violations;
+use shopfarm_common::problem::Problem;
+use shopfarm_common::result::RunResult;
+use shopfarm_common::schedule::Schedule;
+use shopfarm_common::time::MOST_TICKS;
+
+use self::matching::Matched;
+use crate::builder::refine;
+use crate::message::{InputError, Log, Note, counted, printable};
+use crate::options::ReadOptions;
+use crate::source::Source;
+use crate::table::grid::Grid;
+use crate::value::Decimal;
+
+pub struct SavedResult {
+    file: String,
+    body: Body,
+    options: ReadOptions,
+    recorded: Recorded,
+}
+
+enum Body {
+    Json(String),
+    Table(Grid),
+}
+
+/// The options with which the run read its problem.
+#[derive(Default)]
+struct Recorded {
+    deadline: Option<String>,
+    instance: Option<String>,
+}
+
+/// One line of a saved schedule. Its times are in the problem's unit and from its origin.
+struct Entry {
+    job: String,
+    /// Without one, the job's entries are in order.
+    step: Option<String>,
+    step_label: Option<String>,
+    machine: Option<String>,
+    start: Decimal,
+    /// Without one, the operation takes its least duration.
+    end: Option<Decimal>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Checked {
+    /// A sentence for each broken constraint, safe to print.
+    pub broken: Vec<String>,
+    /// A number in the problem's unit.
+    pub makespan: String,
+    pub notes: Vec<Note>,
+}
+
+impl SavedResult {
+    /// Of `options`, only those about dates, decimal marks and the encoding apply.
+    pub fn read(source: &Source, options: &ReadOptions) -> Result<Self, InputError> {
+        let log = Log::new(&source.name);
+        let body = if source.is_workbook() {
+            Body::Table(table::read_workbook(&source.bytes, &log)?)
+        } else {
+            // We write UTF-8, whatever the problem's encoding was.
+            let encoding =
+                options.encoding.as_deref().filter(|_| str::from_utf8(&source.bytes).is_err());
+            let text = source.text(encoding, &log)?;
+            if crate::json::is_json(&text) {
+                Body::Json(text.into())
+            } else {
+                Body::Table(table::read_text(&text, &log)?)
+            }
+        };
+        let recorded = match &body {
+            Body::Json(text) => json::recorded_options(text, &log)?,
+            Body::Table(grid) => table::recorded_options(grid, &log)?,
+        };
+        log.stop_on_faults()?;
+        Ok(Self { file: source.name.clone(), body, options: options.clone(), recorded })
+    }
+
+    /// Adds the recorded deadline and instance, where the user has given none.
+    pub fn fill_in(&self, options: &mut ReadOptions) {
+        options.recorded_deadline.clone_from(&self.recorded.deadline);
+        options.instance = options.instance.take().or_else(|| self.recorded.instance.clone());
+    }
+
+    pub fn check(&self, problem: &Problem) -> Result<Checked, InputError> {
+        let log = Log::new(&self.file);
+        let entries = self.entries(problem, &log)?;
+        let times = || entries.iter().flat_map(|entry| entry.end.into_iter().chain([entry.start]));
+        let mut problem = problem.clone();
+        refine(&mut problem, times().map(|time| time.places).max().unwrap_or(0));
+        // Past this, ticks would saturate and unequal times could pass for equal.
+        let is_too_far = |time: Decimal| time.ticks(problem.time.decimals).unsigned_abs() > 1 << 61;
+        if times().any(is_too_far) {
+            return Err(log.fatal("", "a time is too large for the precision of this schedule"));
+        }
+        let matched = Matched::new(&problem, &entries);
+        let mut broken = matched.faults(&problem);
+        let schedule = matched.filled(&problem);
+        let real = violations(&problem, &schedule).into_iter().filter(|found| matched.backs(found));
+        broken.extend(real.map(|violation| violation.describe(&problem)));
+        Ok(Checked {
+            broken: broken.iter().map(|sentence| printable(sentence).into()).collect(),
+            makespan: problem.time.number(schedule.makespan()),
+            notes: log.finish()?,
+        })
+    }
+
+    /// A span for every operation, even if the problem has been edited since. It may break anything.
+    pub fn starting_schedule(
+        &self,
+        problem: &Problem,
+    ) -> Result<(Schedule, Vec<Note>), InputError> {
+        let log = Log::new(&self.file);
+        // Finer times are rounded down, which keeps every constraint in whole ticks that held.
+        let entries = self.entries(problem, &log)?;
+        let matched = Matched::new(problem, &entries);
+        let missing = matched.missing_count();
+        if missing == problem.operation_count() {
+            log.warn("", "none of its entries is an operation of this problem");
+        } else if missing > 0 {
+            log.note(
+                "",
+                format!("it has no entry for {} of this problem", counted(missing, "operation")),
+            );
+        }
+        let mut schedule = matched.filled(problem);
+        for time in schedule.spans.iter_mut().flat_map(|span| [&mut span.start, &mut span.end]) {
+            *time = (*time).clamp(-MOST_TICKS, MOST_TICKS);
+        }
+        Ok((schedule, log.finish()?))
+    }
+
+    /// The run as it was recorded, without its statistics. It must have had this very problem.
+    pub fn recorded(&self, problem: &Problem) -> Result<RunResult, InputError> {
+        let log = Log::new(&self.file);
+        let Body::Json(text) = &self.body else {
+            return Err(log.fatal("", "only a result in JSON records its winning attempt"));
+        };
+        let result = json::recorded_run(text, problem, &log)?;
+        log.stop_on_faults().map(|()| result)
+    }
+
+    fn entries(&self, problem: &Problem, log: &Log) -> Result<Vec<Entry>, InputError> {
+        let entries = match &self.body {
+            Body::Json(text) => json::entries(text, problem, log)?,
+            Body::Table(grid) => table::entries(grid, problem, &self.options, log)?,
+        };
+        log.stop_on_faults()?;
+        if entries
+            .iter()
+            .any(|entry| entry.start.was_rounded || entry.end.is_some_and(|end| end.was_rounded))
+        {
+            log.warn("", "some times have more than six decimal places, and are rounded");
+        }
+        Ok(entries)
+    }
+}

@@ -1,0 +1,90 @@
+//! A saved schedule as a table.
+
+use shopfarm_common::problem::Problem;
+use shopfarm_common::time::Speller;
+
+use super::{Entry, Recorded};
+use crate::message::{InputError, Log, quoted};
+use crate::options::ReadOptions;
+use crate::table::cells::{Reading, learn_dialect, read_column};
+use crate::table::grid::Grid;
+use crate::table::header::Finder;
+use crate::table::vocabulary::{Field, SCHEDULE};
+use crate::table::{delimited, workbook};
+use crate::value::Decimal;
+
+pub(super) fn read_text(text: &str, log: &Log) -> Result<Grid, InputError> {
+    delimited::read(text, |grid| Finder::new(&SCHEDULE).score(grid), log)
+}
+
+pub(super) fn read_workbook(bytes: &[u8], log: &Log) -> Result<Grid, InputError> {
+    workbook::read(bytes, None, |grid| Finder::new(&SCHEDULE).score(grid), log)
+}
+
+pub(super) fn recorded_options(grid: &Grid, log: &Log) -> Result<Recorded, InputError> {
+    let header = Finder::new(&SCHEDULE).find(grid, log)?;
+    let first = |field| header.body().find_map(|row| Some((row, header.text(row, field)?)));
+    let deadline = first(Field::RunDeadline).map(|(row, text)| {
+        let number = text.replace(',', ".");
+        if Decimal::parse(&number).is_none() {
+            log.fault(
+                &header.place(row, Field::RunDeadline),
+                format!("{} is not a number", quoted(text)),
+            );
+        }
+        number
+    });
+    Ok(Recorded { deadline, instance: first(Field::Instance).map(|(_, text)| text.into()) })
+}
+
+pub(super) fn entries(
+    grid: &Grid,
+    problem: &Problem,
+    options: &ReadOptions,
+    log: &Log,
+) -> Result<Vec<Entry>, InputError> {
+    let header = Finder::new(&SCHEDULE).find(grid, log)?;
+    // A row with no times is a remark. If it was meant as an operation, that is then missing.
+    let fields = [Field::Start, Field::End];
+    let rows: Vec<_> = header
+        .body()
+        .filter(|&row| fields.iter().any(|&field| header.cell(row, field).is_some()))
+        .collect();
+    if rows.is_empty() {
+        return Err(log.fatal(&grid.sheet_place(), "this holds no schedule"));
+    }
+    let scale = Speller::new(&problem.time);
+    // The options describe the problem's table. What this one shows by itself comes first.
+    let mut dialect = learn_dialect(&header, &rows, &fields, &ReadOptions::default());
+    dialect.fall_back_on(scale.notation);
+    dialect.fall_back_on_options(options);
+    let [starts, ends] = fields.map(|field| read_column(&header, &rows, field, &dialect, log));
+    let mut entries = Vec::with_capacity(rows.len());
+    for (index, &row) in rows.iter().enumerate() {
+        let text = |field| header.text(row, field).map(String::from);
+        let time = |field, readings: &[Reading]| {
+            let &Reading::Time(value) = readings.get(index)? else { return None };
+            let report = |cause| {
+                let text = quoted(header.text(row, field).unwrap_or_default());
+                log.fault(&header.place(row, field), format!("{text} {cause}"));
+            };
+            value.moment(&scale).map_err(report).ok()
+        };
+        for &field in SCHEDULE.required.iter().filter(|&&field| header.cell(row, field).is_none()) {
+            log.fault(&header.place(row, field), format!("the {} is missing", field.name()));
+        }
+        if let Some((job, start)) = text(Field::Job).zip(time(Field::Start, &starts)) {
+            let [step, step_label, machine] =
+                [Field::Step, Field::StepLabel, Field::Machine].map(text);
+            entries.push(Entry {
+                job,
+                step,
+                step_label,
+                machine,
+                start,
+                end: time(Field::End, &ends),
+            });
+        }
+    }
+    Ok(entries)
+}

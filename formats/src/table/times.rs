@@ -1,0 +1,228 @@
+//! Brings all the times of a problem's table to one unit and one origin, exactly.
+
+use shopfarm_common::time::{DateOrder, Nanos, Notation, TimeScale, Unit};
+
+use super::cells::{Reading, learn_dialect, read_column};
+use super::grid::Row;
+use super::header::Header;
+use super::vocabulary::Field::{self, Deadline, Duration, MaxDuration, MaxWait, MinWait, Release};
+use crate::message::{InputError, Log, quoted};
+use crate::options::ReadOptions;
+use crate::value::{Date, Decimal, Dialect, Value, origin_text, read_origin};
+
+const FIELDS: [Field; 6] = [Duration, MaxDuration, MinWait, MaxWait, Release, Deadline];
+
+pub struct Times<'a> {
+    header: &'a Header<'a>,
+    rows: &'a [Row<'a>],
+    log: &'a Log<'a>,
+    /// By field and then by row.
+    columns: [Vec<Reading>; Field::COUNT],
+    /// What the user means by a bare number.
+    pub own_unit: Option<Unit>,
+    pub scale: TimeScale,
+}
+
+impl<'a> Times<'a> {
+    /// Faulty cells are reported and left blank.
+    pub fn read(
+        header: &'a Header<'a>,
+        rows: &'a [Row<'a>],
+        options: &ReadOptions,
+        log: &'a Log<'a>,
+    ) -> Result<Self, InputError> {
+        let (columns, scale) = Default::default();
+        let mut times = Self { header, rows, log, columns, own_unit: None, scale };
+        let dialect = learn_dialect(header, rows, &FIELDS, options);
+        for field in FIELDS {
+            times.columns[field as usize] = read_column(header, rows, field, &dialect, log);
+            if header.heading(field).is_some_and(|heading| heading.has_unknown_remark) {
+                log.warn(&header.place(header.row, field), "what is in brackets is no known unit");
+            }
+        }
+        times.settle_dates();
+        let origin = times.origin(options, &dialect)?;
+        times.settle_bare_numbers(options.unit, origin.is_some())?;
+        times.choose_scale(origin, dialect.date_style());
+        Ok(times)
+    }
+
+    pub fn reading(&self, field: Field, row: usize) -> Reading {
+        self.columns[field as usize].get(row).copied().unwrap_or(Reading::Blank)
+    }
+
+    fn values(&self, field: Field) -> impl Iterator<Item = (usize, Value)> {
+        let readings = self.columns[field as usize].iter().enumerate();
+        readings.filter_map(|(row, reading)| match reading {
+            Reading::Time(value) => Some((row, *value)),
+            _ => None,
+        })
+    }
+
+    fn all_values(&self) -> impl Iterator<Item = Value> {
+        FIELDS.into_iter().flat_map(|field| self.values(field).map(|(_, value)| value))
+    }
+
+    fn dates(&self, field: Field) -> impl Iterator<Item = (usize, Date)> {
+        self.values(field).filter_map(|(row, value)| match value {
+            Value::Date(date) => Some((row, date)),
+            _ => None,
+        })
+    }
+
+    fn change(&mut self, field: Field, change: impl Fn(Value) -> Value) {
+        for reading in &mut self.columns[field as usize] {
+            if let Reading::Time(value) = reading {
+                *value = change(*value);
+            }
+        }
+    }
+
+    /// The cell's place, and its text followed by `cause`.
+    pub fn about(&self, field: Field, row: usize, cause: &str) -> (String, String) {
+        let text = quoted(self.header.text(self.rows[row], field).unwrap_or_default());
+        (self.header.place(self.rows[row], field), format!("{text} {cause}"))
+    }
+
+    fn fatal(&self, field: Field, row: usize, cause: &str) -> InputError {
+        let (place, cause) = self.about(field, row, cause);
+        self.log.fatal(&place, cause)
+    }
+
+    fn settle_dates(&mut self) {
+        if let Some((row, _)) = self.dates(Deadline).find(|(_, date)| !date.has_time) {
+            let meaning = "has no time of day; such a deadline is read as the end of that day";
+            let (place, text) = self.about(Deadline, row, meaning);
+            self.log.note(&place, text);
+        }
+        self.change(Deadline, Value::as_deadline);
+        let dates = |field| self.dates(field).map(move |(row, date)| (field, row, date.zone));
+        let mut zoned = dates(Release).chain(dates(Deadline)).filter(|(.., zone)| zone.is_some());
+        let Some((field, row, zone)) = zoned.next() else { return };
+        if let Some((field, row, _)) = zoned.find(|&(.., other)| other != zone) {
+            self.fatal(field, row, "is in another time zone than the first date; use one zone");
+        }
+        let (place, text) = self.about(field, row, "has a time zone; answers are in that zone");
+        self.log.note(&place, text);
+    }
+
+    fn origin(
+        &self,
+        options: &ReadOptions,
+        dialect: &Dialect,
+    ) -> Result<Option<Nanos>, InputError> {
+        if let Some(text) = &options.origin {
+            let origin = read_origin(text, dialect);
+            return origin.map(Some).map_err(|cause| self.log.fatal("--origin", cause));
+        }
+        let Some(origin) = self.dates(Release).map(|(_, date)| date.nanos).min() else {
+            let Some((row, _)) = self.dates(Deadline).next() else { return Ok(None) };
+            self.log.stop_on_faults()?;
+            let cause = "is a date, but no date says when work may start; give --origin DATE";
+            return Err(self.fatal(Deadline, row, cause));
+        };
+        for field in [Release, Deadline] {
+            let is_number = |value: Value| matches!(value, Value::Bare(_) | Value::Length { .. });
+            if let Some((row, _)) = self.values(field).find(|&(_, value)| is_number(value)) {
+                let cause =
+                    "is a number among dates; give the date that it counts from with --origin";
+                return Err(self.fatal(field, row, cause));
+            }
+        }
+        Ok(Some(origin))
+    }
+
+    /// A number with no unit takes the given one, or the only one that the table names.
+    fn settle_bare_numbers(
+        &mut self,
+        given: Option<Unit>,
+        has_dates: bool,
+    ) -> Result<(), InputError> {
+        let units = |field| {
+            self.values(field).filter_map(|(_, value)| match value {
+                Value::Length { unit, .. } => Some(Some(unit)),
+                Value::Clock(_) => Some(None),
+                _ => None,
+            })
+        };
+        let named = || FIELDS.into_iter().flat_map(units);
+        let first = named().next();
+        let implied = first.flatten().filter(|&unit| named().all(|other| other == Some(unit)));
+        for field in FIELDS.into_iter().filter(|_| given.is_none()) {
+            let is_bare = |value| matches!(value, Value::Bare(number) if !number.is_zero());
+            let Some((row, _)) = self.values(field).find(|&(_, value)| is_bare(value)) else {
+                continue;
+            };
+            let is_mixed = units(field).next().is_some();
+            if self.holds_date_numbers(field) {
+                let cause =
+                    "looks like a date shown as a number; format it as a date, or give --unit";
+                return Err(self.fatal(field, row, cause));
+            } else if let Some(unit) = implied.filter(|_| !is_mixed) {
+                let place = self.header.place(self.header.row, field);
+                self.log.note(&place, format!("read in {}s, like the rest", unit.name()));
+            } else if first.is_some() || has_dates {
+                let cause = "has no unit, beside dates or times that have one; give --unit, \
+                             or put the unit in the header";
+                return Err(self.fatal(field, row, cause));
+            }
+        }
+        let of_durations = units(Duration).map(|unit| unit.unwrap_or(Unit::Minute)).min();
+        let fallback = (first.is_some() || has_dates).then_some(Unit::Minute);
+        self.own_unit = of_durations.or(given).or(implied).or(fallback);
+        if let Some(unit) = given.or(implied) {
+            FIELDS
+                .into_iter()
+                .for_each(|field| self.change(field, |value| value.or_in(Some(unit))));
+        }
+        Ok(())
+    }
+
+    /// Whether a column headed as dates holds a spreadsheet's day numbers, or `20270118`, beside
+    /// durations far too short to fill such a time.
+    fn holds_date_numbers(&self, field: Field) -> bool {
+        let is_dated = self.header.heading(field).is_some_and(|h| h.whole_key.contains("date"));
+        let bare = |field| {
+            self.values(field).map(|(_, value)| match value {
+                Value::Bare(number) => Some(number.ticks(0)),
+                _ => None,
+            })
+        };
+        let work = || bare(Duration).flatten().fold(0_i64, i64::saturating_add);
+        is_dated
+            && bare(field).all(|n| matches!(n, Some(40_000..60_000 | 20_000_101..21_000_101)))
+            && work() < 10_000
+    }
+
+    /// Keeps the user's unit if every time is exact in it, and else takes the next finer that is.
+    fn choose_scale(&mut self, origin: Option<Nanos>, date_style: Option<(DateOrder, char)>) {
+        let mut unit = self.own_unit;
+        for value in self.all_values() {
+            let nanos = match value {
+                Value::Bare(_) => continue,
+                Value::Length { nanos, .. } | Value::Clock(nanos) => nanos,
+                Value::Date(date) => date.nanos - origin.unwrap_or(date.nanos),
+            };
+            while let Some(coarse) = unit.filter(|&unit| !Decimal::is_exact(nanos, unit)) {
+                unit = Unit::ALL.into_iter().rfind(|&finer| finer < coarse);
+            }
+        }
+        if let Some((unit, own)) = unit.zip(self.own_unit).filter(|(unit, own)| unit != own) {
+            let (unit, own) = (unit.name(), own.name());
+            let text =
+                format!("numbers in the answer are {unit}s: not every time is exact in {own}s");
+            self.log.note(&self.header.grid.sheet_place(), text);
+        }
+        let clock = self.values(Duration).any(|(_, value)| matches!(value, Value::Clock(_)));
+        let mut notation = Notation { clock, ..Notation::default() };
+        if let Some(style) = date_style {
+            (notation.date_order, notation.date_separator) = style;
+        }
+        self.scale = TimeScale {
+            decimals: 0,
+            unit: unit.map(|unit| unit.name().into()),
+            origin: origin.and_then(origin_text),
+            notation: unit.map(|_| notation.to_string()),
+        };
+    }
+}

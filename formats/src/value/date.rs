@@ -1,0 +1,152 @@
+//! Dates and clock times as people write them.
+
+use jiff::civil;
+use shopfarm_common::time::{DateOrder, Nanos, Unit, nanos_of};
+
+use super::number::has_digits;
+
+const MONTHS: &str = "january february march april may june july august september october \
+                      november december";
+const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Date {
+    pub nanos: Nanos,
+    pub has_time: bool,
+    /// Minutes east of UTC, where the text says.
+    pub zone: Option<i16>,
+}
+
+/// Text in the shape of a date, whose numbers may still lack an order.
+pub struct Shape<'a> {
+    numbers: [i16; 3],
+    /// Given by a year of four digits in front, or by a month's name.
+    own_order: Option<DateOrder>,
+    pub separator: Option<char>,
+    time: &'a str,
+}
+
+impl<'a> Shape<'a> {
+    pub fn of(text: &'a str) -> Option<Self> {
+        let day = match text.split_once(':') {
+            Some((front, _)) => front.trim_end_matches(|c: char| c.is_ascii_digit()),
+            None => text,
+        };
+        let time = &text[day.len()..];
+        let day = day.strip_suffix(['T', 't']).filter(|_| !time.is_empty()).unwrap_or(day);
+        let mut words = (day.split([' ', ',', '-', '.', '/']))
+            .filter(|word| !word.is_empty() && place_among(WEEKDAYS, word).is_none());
+        let parts = [words.next()?, words.next()?, words.next()?];
+        if words.next().is_some() || day.starts_with('-') {
+            return None;
+        }
+        let named = parts.iter().position(|part| place_among(MONTHS, part).is_some());
+        let own_order = match named {
+            _ if has_digits(parts[0], 4..=4) => Some(DateOrder::YearFirst),
+            Some(0) => Some(DateOrder::MonthFirst),
+            Some(_) => Some(DateOrder::DayFirst),
+            None => None,
+        };
+        let mut numbers = [0; 3];
+        for (index, part) in parts.into_iter().enumerate() {
+            let is_number = has_digits(part, 1..=2) || (index != 1 && has_digits(part, 4..=4));
+            numbers[index] =
+                if is_number { part.parse().ok()? } else { place_among(MONTHS, part)? };
+        }
+        let separator = ['-', '.', '/'].into_iter().find(|&mark| day.matches(mark).count() >= 2);
+        (named.is_some() || separator.is_some()).then(|| Self {
+            numbers,
+            own_order,
+            separator: separator.filter(|_| named.is_none()),
+            time,
+        })
+    }
+
+    /// The order that this date shows by itself.
+    pub fn order(&self) -> Option<DateOrder> {
+        let [first, second, third] = self.numbers;
+        self.own_order.or(match self.separator {
+            // In `27-01-18` the year could be at either end.
+            Some('-') if third < 100 => None,
+            Some('.') => Some(DateOrder::DayFirst),
+            _ if first > 12 => Some(DateOrder::DayFirst),
+            _ if second > 12 => Some(DateOrder::MonthFirst),
+            _ => None,
+        })
+    }
+
+    /// Whether the order of other dates in the same table applies to this one.
+    pub fn follows_convention(&self) -> bool {
+        self.own_order.is_none()
+    }
+
+    pub fn read(&self, convention: Option<DateOrder>) -> Result<Date, &'static str> {
+        let [first, second, third] = self.numbers;
+        let same_both_ways = (first == second && third > 99).then_some(DateOrder::DayFirst);
+        let order = self.own_order.or(convention).or(self.order()).or(same_both_ways).ok_or(
+            "is ambiguous: the day or the month could come first; \
+             give --date-order dmy or --date-order mdy",
+        )?;
+        let (year, month, day) = match order {
+            DateOrder::DayFirst => (third, second, first),
+            DateOrder::MonthFirst => (third, first, second),
+            DateOrder::YearFirst => (first, second, third),
+        };
+        let year = if year < 100 { 2000 + year } else { year };
+        let narrow = |number: i16| i8::try_from(number).unwrap_or(0);
+        let date = civil::Date::new(year, narrow(month), narrow(day)).map_err(|_| match order {
+            DateOrder::DayFirst => "is no date when read day first; see --date-order",
+            DateOrder::MonthFirst => "is no date when read month first; see --date-order",
+            DateOrder::YearFirst => "is no date in the calendar",
+        })?;
+        let midnight = nanos_of(date.into());
+        if self.time.is_empty() {
+            return Ok(Date { nanos: midnight, has_time: false, zone: None });
+        }
+        let (time, zone) = split_zone(self.time).ok_or("has a time zone that cannot be read")?;
+        let time = clock(time).filter(|time| (0..=Unit::Day.nanos()).contains(time));
+        Ok(Date { nanos: midnight + time.ok_or("has no valid time of day")?, has_time: true, zone })
+    }
+}
+
+/// From 1, for a name or its first three letters or more.
+fn place_among(names: &str, word: &str) -> Option<i16> {
+    if word.len() < 3 || !word.starts_with(char::is_alphabetic) {
+        return None;
+    }
+    let begins = |name: &str| name.get(..word.len()).is_some_and(|s| s.eq_ignore_ascii_case(word));
+    names.split(' ').position(begins).map(|index| index as i16 + 1)
+}
+
+fn split_zone(time: &str) -> Option<(&str, Option<i16>)> {
+    if let Some(time) = time.strip_suffix('Z').or_else(|| time.strip_suffix("UTC")) {
+        return Some((time, Some(0)));
+    }
+    let Some(at) = time.find(['+', '-']) else { return Some((time, None)) };
+    let digits = time[at + 1..].replace(':', "");
+    let offset: i16 = digits.parse().ok().filter(|_| has_digits(&digits, 1..=4))?;
+    let minutes = if digits.len() <= 2 { offset * 60 } else { offset / 100 * 60 + offset % 100 };
+    Some((&time[..at], Some(if time[at..].starts_with('-') { -minutes } else { minutes })))
+}
+
+/// `h:mm`, `h:mm:ss` or `h:mm:ss.fff`, with any number of hours, or with AM or PM.
+pub fn clock(text: &str) -> Option<Nanos> {
+    let digits = text.trim_end_matches(|c: char| !c.is_ascii_digit());
+    let unsigned = digits.strip_prefix('-').unwrap_or(digits);
+    let (hours, rest) = unsigned.split_once(':')?;
+    let (minutes, rest) = rest.split_once(':').unwrap_or((rest, "00"));
+    let (seconds, fraction) = rest.split_once(['.', ',']).unwrap_or((rest, "0"));
+    let number = |text: &str, count| text.parse::<Nanos>().ok().filter(|_| has_digits(text, count));
+    let sixtieths = |text| number(text, 2..=2).filter(|&count| count < 60);
+    let hours = number(hours, 1..=15)?;
+    let hours = match text[digits.len()..].trim().to_ascii_lowercase().as_str() {
+        "" | "h" => hours,
+        "am" | "a.m." if hours <= 12 => hours % 12,
+        "pm" | "p.m." if hours <= 12 => hours % 12 + 12,
+        _ => return None,
+    };
+    let seconds = (hours * 60 + sixtieths(minutes)?) * 60 + sixtieths(seconds)?;
+    let fraction = number(fraction, 1..=9)? * 10_i128.pow(9 - fraction.len() as u32);
+    let nanos = seconds * Unit::Second.nanos() + fraction;
+    Some(if digits.starts_with('-') { -nanos } else { nanos })
+}

@@ -1,0 +1,145 @@
+//! Numbers that are exact to six decimal places.
+
+use shopfarm_common::time::{MOST_DECIMALS, Nanos, Time, Unit};
+
+const MILLION: i128 = 1_000_000;
+/// Further digits cannot change the sixth place of any time within the limits.
+const MOST_MANTISSA: i128 = 10_i128.pow(30);
+
+/// `digits / 10^places`, with no more places than it needs. A number too large is held at the
+/// largest, which the problem's own limits then refuse.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Decimal {
+    digits: i64,
+    pub places: u8,
+    /// More than floating-point noise was lost past the sixth place.
+    pub was_rounded: bool,
+}
+
+impl From<i64> for Decimal {
+    fn from(digits: i64) -> Self {
+        Self { digits, places: 0, was_rounded: false }
+    }
+}
+
+impl Decimal {
+    /// Reads `-12`, `1.5` or `2e-3`.
+    pub fn parse(text: &str) -> Option<Self> {
+        if let Ok(whole) = text.parse::<i64>() {
+            return Some(whole.into());
+        }
+        let (number, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let unsigned = number.strip_prefix(['-', '+']).unwrap_or(number);
+        let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        if whole.is_empty() && fraction.is_empty() {
+            return None;
+        }
+        let mut exponent = i64::from(exponent.parse::<i32>().ok()?) - fraction.len() as i64;
+        let mut mantissa = 0;
+        for digit in whole.chars().chain(fraction.chars()) {
+            let digit = i128::from(digit.to_digit(10)?);
+            if mantissa < MOST_MANTISSA { mantissa = mantissa * 10 + digit } else { exponent += 1 }
+        }
+        let mantissa = if number.starts_with('-') { -mantissa } else { mantissa };
+        let shift = exponent + i64::from(MOST_DECIMALS);
+        let power = 10_i128.pow(shift.unsigned_abs().min(37) as u32);
+        if shift >= 0 {
+            return Some(Self::from_millionths(mantissa.saturating_mul(power)));
+        }
+        let millionths = rounded_quotient(mantissa, power);
+        let lost = (mantissa - millionths * power).abs() as f64 / power as f64;
+        // A double has 15 good digits, and a difference of doubles may have fewer.
+        let noise = (millionths.abs() as f64 * 4e-15).max(1e-5);
+        Some(Self { was_rounded: lost > noise, ..Self::from_millionths(millionths) })
+    }
+
+    pub fn from_nanos(nanos: Nanos, unit: Unit) -> Self {
+        let was_rounded = !Self::is_exact(nanos, unit);
+        let millionths = rounded_quotient(nanos, unit.nanos() / MILLION);
+        Self { was_rounded, ..Self::from_millionths(millionths) }
+    }
+
+    pub fn is_exact(nanos: Nanos, unit: Unit) -> bool {
+        nanos % (unit.nanos() / MILLION) == 0
+    }
+
+    fn from_millionths(millionths: i128) -> Self {
+        let (whole, mut fraction) = (millionths / MILLION, (millionths % MILLION) as i64);
+        let mut places = MOST_DECIMALS;
+        while places > 0 && fraction % 10 == 0 {
+            (fraction, places) = (fraction / 10, places - 1);
+        }
+        match (whole * 10_i128.pow(places.into()) + i128::from(fraction)).try_into() {
+            Ok(digits) => Self { digits, places, was_rounded: false },
+            Err(_) => (i64::MAX * whole.signum() as i64).into(),
+        }
+    }
+
+    pub fn millionths(self) -> i128 {
+        i128::from(self.digits) * 10_i128.pow((MOST_DECIMALS - self.places).into())
+    }
+
+    pub fn nanos(self, unit: Unit) -> Nanos {
+        self.millionths() * (unit.nanos() / MILLION)
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.digits == 0
+    }
+
+    pub fn whole(self) -> Option<i64> {
+        (self.places == 0).then_some(self.digits)
+    }
+
+    /// In ticks of `10^-decimals`, rounded down if they are too coarse.
+    pub fn ticks(self, decimals: u8) -> Time {
+        let power = 10_i64.pow(decimals.abs_diff(self.places).into());
+        if decimals >= self.places {
+            self.digits.saturating_mul(power)
+        } else {
+            self.digits.div_euclid(power)
+        }
+    }
+}
+
+fn rounded_quotient(dividend: i128, divisor: i128) -> i128 {
+    (dividend + dividend.signum() * (divisor / 2)) / divisor
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn six_places_are_exact_and_only_real_loss_is_flagged() {
+        for (text, millionths, was_rounded) in [
+            ("12.0", 12_000_000, false),
+            ("-.5", -500_000, false),
+            ("1.5E3", 1_500_000_000, false),
+            ("0.000001", 1, false),
+            ("0.30000000000000004", 300_000, false),
+            ("2.9999999999999996", 3_000_000, false),
+            ("5.551115123125783e-17", 0, false),
+            ("0.3333333", 333_333, true),
+            ("-0.0000015", -2, true),
+            ("1e15", 10_i128.pow(21), false),
+            ("0e999", 0, false),
+        ] {
+            let number = Decimal::parse(text).unwrap();
+            assert_eq!(
+                (number.millionths(), number.was_rounded),
+                (millionths, was_rounded),
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn giants_saturate_and_words_are_refused() {
+        assert_eq!(Decimal::parse("1e400").unwrap().ticks(6), i64::MAX);
+        assert_eq!(Decimal::parse(&"9".repeat(99)).unwrap().ticks(0), i64::MAX);
+        for text in ["", ".", "-", "e5", "1e", "NaN", "inf", "1.2.3", "--1", "0x10"] {
+            assert_eq!(Decimal::parse(text), None, "{text}");
+        }
+    }
+}
