@@ -14,7 +14,7 @@ pub(super) fn ticks(chart: &Chart, characters: usize) -> Vec<Tick> {
     let speller = &chart.speller;
     let widest = [chart.from, chart.to].map(|time| speller.moment(time).len()).into_iter().max();
     let label_room = if speller.origin.is_some() { 17 } else { widest.unwrap_or(0).max(6) + 5 };
-    let least_step = ((chart.to - chart.from) / (characters / label_room).max(1) as Time).max(1);
+    let least_step = (chart.to - chart.from - 1) / (characters / label_room).max(1) as Time + 1;
     let (step, phase) = calendar_step(speller, least_step).unwrap_or((decimal_step(least_step), 0));
     let first = chart.from + (phase - chart.from).rem_euclid(step);
     let mut previous_day = None;

@@ -1,0 +1,12 @@
+//! The readers and writers, driven as the commands drive them.
+
+mod benchmarks;
+mod charts;
+mod fuzz;
+mod json;
+mod outputs;
+mod saved;
+mod support;
+mod tables;
+mod times;
+mod workbooks;

@@ -1,0 +1,112 @@
+#![allow(clippy::unwrap_used, reason = "these helpers serve tests only")]
+
+use std::sync::Arc;
+
+use shopfarm_common::attempt::{Attempt, Given};
+use shopfarm_common::options::Goal;
+use shopfarm_common::result::Winner;
+use shopfarm_common::strategy::Strategy;
+use shopfarm_formats::OutputFormat::{Csv, Json, Xlsx};
+use shopfarm_formats::{ReadOptions, SavedResult, Source};
+
+use crate::support::*;
+
+fn saved(file: impl AsRef<[u8]>) -> SavedResult {
+    SavedResult::read(&Source::new("out", file.as_ref().into()), &ReadOptions::default()).unwrap()
+}
+
+#[test]
+fn each_of_our_files_gives_its_schedule_back() {
+    let names = "job,machine,duration\n=1+1,<b>,0.000001\n\"a,\"\"b\x1b\",'-x,123456789.5\n";
+    let clock = "job,machine,duration,release\nA,m,25:00:01,-1:00\nB,m,0:00:00.5,\n";
+    for file in [
+        JSON,
+        TABLE,
+        DATED,
+        USUAL,
+        names,
+        clock,
+        &DATED.replace(".2027", "/2027").replace(".04", "/04").replace("06/04", "16/04"),
+    ] {
+        let problem = load(file);
+        let result = result(&problem, serial(&problem));
+        for format in [Json, Csv, Xlsx] {
+            let saved = saved(bytes(format, &problem, &result));
+            assert_eq!(saved.check(&problem).unwrap().broken, [""; 0], "{format:?} of {file}");
+            assert_eq!(saved.starting_schedule(&problem).unwrap(), (serial(&problem), vec![]));
+        }
+    }
+}
+
+#[test]
+fn check_reads_the_problem_as_the_run_did() {
+    let loaded =
+        try_load(USUAL, &options(|options| options.deadline = Some("17.5".into()))).unwrap();
+    let mut late = result(&loaded.problem, serial(&loaded.problem));
+    (late.options.deadline, late.options.instance) = (loaded.deadline, Some("1".into()));
+    for format in [Json, Csv, Xlsx] {
+        let saved = saved(bytes(format, &loaded.problem, &late));
+        let options = options(|options| saved.fill_in(options));
+        assert_eq!(options.instance.as_deref(), Some("1"));
+        let broken = saved.check(&load_with(USUAL, &options)).unwrap().broken;
+        assert_eq!(broken, ["job J1 step 2 ends at 18, after its deadline of 17.5"]);
+    }
+}
+
+#[test]
+fn a_schedule_made_elsewhere_has_each_fault_named() {
+    let file = r#"{"solver": "other", "schedule": [
+        {"job": "J1", "step": 2, "machine": "M0", "start": 2.5, "end": 8.5},
+        {"job": "J0", "step": 1, "start": 0}, {"job": "J0", "step": 1, "start": 0},
+        {"job": "J0", "step": 2, "start": 3}, {"job": "J0", "step": 3, "start": 0},
+        {"job": "J9", "step": 1, "start": 0}]}"#;
+    assert_eq!(
+        saved(file).check(&load(USUAL)).unwrap().broken,
+        [
+            "job J1 step 2 is on machine M0, but needs machine M1",
+            "job J0 step 1 appears twice",
+            "job J0 has no step 3",
+            "the problem has no job J9",
+            "job J1 step 1 is missing",
+            "job J0 step 1 (0 to 3) and job J1 step 2 (2.5 to 8.5) overlap on machine M1",
+        ]
+    );
+    let nothing = saved(r#"{"status": "unknown"}"#).check(&load(USUAL));
+    assert_says(&nothing.unwrap_err().to_string(), &["no schedule"]);
+}
+
+#[test]
+fn a_table_survives_a_spreadsheet_and_its_edits_are_checked() {
+    let edited = "Plan\nJob;Step;Machine;Start;End;Note\n7;2;Oven;44;74\n7;1;Fräse;10;44\n\
+                  Gate;1;Fräse;0;10;ok\nGate;2;Oven;13,5;38,5\n";
+    let broken = saved(edited).check(&load(TABLE)).unwrap().broken;
+    assert_eq!(broken, ["job Gate step 2 waits 3.5, more than its max_wait of 3"]);
+}
+
+#[test]
+fn a_start_follows_names_labels_and_dates_into_an_edited_problem() {
+    let before = load(DATED);
+    // An hour's earlier release moves the origin, and step 15 is new.
+    let after = load(format!("{DATED}Gate;15;Drill;0:05;;\nRush;1;Saw;0:07;03.04.2027 21:00;\n"));
+    for format in [Json, Csv] {
+        let file = bytes(format, &before, &result(&before, serial(&before)));
+        let (start, notes) = saved(file).starting_schedule(&after).unwrap();
+        assert_eq!(start, schedule(&[(60, 70), (70, 75), (70, 1570), (0, 7)]));
+        assert_says(&notes[0].text, &["no entry for 2 operations"]);
+    }
+}
+
+#[test]
+fn the_winners_whole_input_comes_back_for_the_same_problem_only() {
+    let problem = load(JSON);
+    let mut result = result(&problem, serial(&problem));
+    let given = Given { makespan_limit: Some(801), start: Some(Arc::new(schedule(&[(-1, 2); 3]))) };
+    let (strategy, goal) = (Strategy::Tabu, Goal::LeastMakespan);
+    let attempt =
+        Attempt { number: 3, seed: u64::MAX, strategy, turn: 2, budget: u64::MAX, goal, given };
+    result.winner = Some(Winner { attempt, worker: "w1".into() });
+    (result.options.goal, result.options.seed, result.lower_bound) = (goal, 1 << 60, Some(475));
+    let saved = saved(bytes(Json, &problem, &result));
+    assert_eq!(saved.recorded(&problem).unwrap(), result);
+    assert_says(&saved.recorded(&load(USUAL)).unwrap_err().to_string(), &["another problem"]);
+}
