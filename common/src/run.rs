@@ -9,7 +9,7 @@ use crate::options::RunOptions;
 use crate::problem::Problem;
 use crate::result::Status;
 use crate::schedule::Schedule;
-use crate::statistics::Statistics;
+use crate::statistics::{AttemptRecord, Statistics};
 use crate::time::{Time, TimeScale};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -18,6 +18,13 @@ pub struct Submission {
     pub options: RunOptions,
     /// The user's earlier schedule. It has a span for each operation, but may break any constraint.
     pub start: Option<Arc<Schedule>>,
+}
+
+/// A row of the attempt log.
+#[derive(Clone, Debug, PartialEq)]
+pub struct AttemptRow {
+    pub worker: Arc<str>,
+    pub record: AttemptRecord,
 }
 
 /// A run in one line, whether or not it has ended.
@@ -48,6 +55,7 @@ pub struct RunSummary {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Progress {
     pub summary: RunSummary,
+    pub options: RunOptions,
     /// In the whole farm. With none, an open run is waiting for them.
     pub workers: u64,
     /// Threads at work on this run.
@@ -77,7 +85,7 @@ pub struct Page {
 #[derive(Clone, Debug, PartialEq)]
 pub struct FarmStatus {
     pub workers: Vec<WorkerStatus>,
-    /// The first page also has every run that is still open, however old.
+    /// The first page has every open run, however old, and the pages after it have none.
     pub runs: Vec<RunSummary>,
     pub next_page: Option<String>,
 }

@@ -1,1 +1,17 @@
-//! Internal to shopfarm: the coordinator.
+//! The coordinator: the farm as a state machine, and what drives it in one process or over gRPC.
+//!
+//! It never searches, and trusts a schedule only after the checker has passed it.
+//!
+//! This crate is internal to shopfarm. Its interface changes without notice.
+
+mod farm;
+mod local;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub use self::local::LocalRun;
+
+/// A panic in one request is no reason to refuse all later ones.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

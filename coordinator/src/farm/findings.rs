@@ -1,0 +1,204 @@
+//! What a run has established. No schedule gets in without passing the checker.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use shopfarm_common::attempt::Conflict;
+use shopfarm_common::check::violations;
+use shopfarm_common::problem::Problem;
+use shopfarm_common::result::Winner;
+use shopfarm_common::schedule::Schedule;
+use shopfarm_common::time::Time;
+use shopfarm_proto::work::{Brief, Standing};
+
+use super::planted::{Fault, planted};
+
+/// The number of the attempt that found a schedule. The user's own has none, and so comes first.
+pub(crate) type Rank = Option<u64>;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Candidate {
+    pub rank: Rank,
+    pub finder: Option<Winner>,
+    pub schedule: Arc<Schedule>,
+    max_lateness: Time,
+    makespan: Time,
+}
+
+impl Candidate {
+    pub(crate) fn standing(&self) -> Standing {
+        Standing { max_lateness: self.max_lateness, makespan: self.makespan }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Proof {
+    pub conflict: Conflict,
+    pub finder: Winner,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Findings {
+    /// What later attempts may be given, from worse to better. A reproducible run must tell an
+    /// attempt only of earlier rounds, so it keeps each schedule that betters all of lower rank.
+    /// Any other run keeps just the best.
+    ladder: Vec<Candidate>,
+    /// Where any valid schedule will do. It is given to nobody, since that would spoil the
+    /// measurements of a run that keeps going.
+    success: Option<Candidate>,
+    pub lower_bound: Option<Time>,
+    pub proof: Option<Proof>,
+    /// Counts changes, so that large schedules are saved only when they are new.
+    pub revision: u64,
+}
+
+impl Findings {
+    pub(crate) fn new(brief: &Brief) -> Self {
+        let lower_bound = brief.minimizes().then(|| plain_lower_bound(&brief.problem));
+        Self { lower_bound, ..Self::default() }
+    }
+
+    pub(crate) fn valid(&self) -> Option<&Candidate> {
+        self.success.as_ref().or(self.ladder.last().filter(|best| best.standing().is_on_time()))
+    }
+
+    pub(crate) fn closest(&self) -> Option<&Candidate> {
+        self.ladder.last().filter(|_| self.valid().is_none())
+    }
+
+    /// A schedule that no attempt can better.
+    pub(crate) fn decisive(&self) -> Option<&Candidate> {
+        let optimal = self.valid().filter(|best| Some(best.makespan) == self.lower_bound);
+        self.success.as_ref().or(optimal)
+    }
+
+    /// The best that may be given, of those found by attempts below `number`.
+    pub(crate) fn best_below(&self, brief: &Brief, number: u64) -> Option<&Candidate> {
+        self.ladder.iter().rfind(|rung| !brief.options.reproducible || rung.rank < Some(number))
+    }
+
+    /// Whether a schedule is here that makes that of attempt `number` needless.
+    pub(crate) fn has_valid_by(&self, brief: &Brief, number: u64) -> bool {
+        self.success.iter().chain(&self.ladder).any(|candidate| {
+            candidate.standing().is_on_time()
+                && (!brief.options.reproducible || candidate.rank <= Some(number))
+        })
+    }
+
+    /// Keeps a schedule if it is of use. One that is `claimed_valid` is checked even if it is not.
+    /// The error says what the schedule breaks.
+    pub(crate) fn add_schedule(
+        &mut self,
+        brief: &Brief,
+        schedule: Arc<Schedule>,
+        (rank, finder): (Rank, Option<Winner>),
+        claimed_valid: bool,
+    ) -> Result<(), String> {
+        let standing = Standing::of(&schedule, &brief.problem);
+        let is_ordered = brief.options.reproducible;
+        let is_success = standing.is_on_time() && !brief.minimizes();
+        let is_of_use = if is_success {
+            self.success.as_ref().is_none_or(|held| is_ordered && rank < held.rank)
+        } else {
+            let rival = self.ladder.iter().rfind(|rung| !is_ordered || rung.rank <= rank);
+            rival.is_none_or(|rival| standing < rival.standing())
+        };
+        if (is_of_use || claimed_valid) && !planted(Fault::TrustsWorkers) {
+            let broken = violations(&brief.problem, &schedule);
+            if let Some(first) = broken.iter().find(|it| claimed_valid || !it.is_lateness()) {
+                return Err(first.describe(&brief.problem));
+            }
+        }
+        if !is_of_use {
+            return Ok(());
+        }
+        let Standing { max_lateness, makespan } = standing;
+        let candidate = Candidate { rank, finder, schedule, max_lateness, makespan };
+        if is_success {
+            self.success = Some(candidate);
+        } else {
+            self.ladder
+                .retain(|rung| is_ordered && (rung.rank < rank || rung.standing() < standing));
+            self.ladder.insert(self.ladder.partition_point(|rung| rung.rank < rank), candidate);
+        }
+        if standing.is_on_time() {
+            self.drop_claims_against(brief, makespan);
+        }
+        self.revision += 1;
+        Ok(())
+    }
+
+    /// Proofs and bounds cannot be checked, but a verified schedule outweighs them.
+    fn drop_claims_against(&mut self, brief: &Brief, makespan: Time) {
+        if let Some(Proof { finder, .. }) = self.proof.take() {
+            tracing::error!(worker = finder.worker, "a verified schedule refutes a proof");
+        }
+        if self.lower_bound.is_some_and(|bound| bound > makespan) {
+            tracing::error!("a verified schedule refutes a lower bound");
+            self.lower_bound = Some(plain_lower_bound(&brief.problem));
+        }
+    }
+
+    pub(crate) fn add_lower_bound(&mut self, bound: Time) -> Result<(), String> {
+        if self.valid().is_some_and(|best| best.makespan < bound) {
+            return Err("a verified schedule ends before its lower bound".into());
+        }
+        if self.lower_bound.is_some_and(|held| held < bound) {
+            self.lower_bound = Some(bound);
+            self.revision += 1;
+        }
+        Ok(())
+    }
+
+    /// Keeps the first proof's finder, and the smallest conflict.
+    pub(crate) fn add_conflict(
+        &mut self,
+        problem: &Problem,
+        conflict: Conflict,
+        finder: Winner,
+    ) -> Result<(), String> {
+        let fits = |indices: &[usize], count| {
+            indices.len() <= count && indices.iter().all(|&index| index < count)
+        };
+        if conflict.jobs.is_empty()
+            || !fits(&conflict.jobs, problem.jobs.len())
+            || !fits(&conflict.machines, problem.machines.len())
+        {
+            return Err("its conflict does not name jobs and machines of the problem".into());
+        }
+        if self.valid().is_some() {
+            return Err("it claims that there is no schedule, but one is verified".into());
+        }
+        let size = |conflict: &Conflict| (!conflict.minimal, conflict.jobs.len());
+        match &mut self.proof {
+            None => self.proof = Some(Proof { conflict, finder }),
+            Some(held) if size(&conflict) <= size(&held.conflict) => held.conflict = conflict,
+            Some(_) => return Ok(()),
+        }
+        self.revision += 1;
+        Ok(())
+    }
+
+    /// Drops what no attempt from the round that begins at `round_start` on can be given.
+    pub(crate) fn forget_before(&mut self, round_start: u64) {
+        let earlier = self.ladder.partition_point(|rung| rung.rank < Some(round_start));
+        self.ladder.drain(..earlier.saturating_sub(1));
+    }
+}
+
+/// The longest job and the fullest machine, so that every strategy's result has a bound.
+fn plain_lower_bound(problem: &Problem) -> Time {
+    let mut bound = Time::MIN;
+    let mut loads: Vec<Option<(Time, Time)>> = vec![None; problem.machines.len()];
+    for job in &problem.jobs {
+        let mut clock = job.release;
+        for operation in &job.operations {
+            clock += operation.min_wait;
+            let (first_start, load) = loads[operation.machine].get_or_insert((clock, 0));
+            (*first_start, *load) = (clock.min(*first_start), *load + operation.duration);
+            clock += operation.duration;
+        }
+        bound = bound.max(clock);
+    }
+    loads.into_iter().flatten().map(|(first_start, load)| first_start + load).fold(bound, Time::max)
+}

@@ -1,0 +1,186 @@
+//! One open run: what it has, and when it is over.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use shopfarm_common::problem::ProblemHash;
+use shopfarm_common::result::Status;
+use shopfarm_common::run::{AttemptRow, Submission};
+use shopfarm_common::schedule::Schedule;
+use shopfarm_common::statistics::Statistics;
+use shopfarm_proto::FarmError;
+use shopfarm_proto::work::{Brief, LeaseId, RunId};
+
+use super::findings::Findings;
+use super::ledger::Ledger;
+use super::losses::Losses;
+use super::planted::{Fault, planted};
+use super::ranges::Ranges;
+use super::sizing::Pace;
+use super::{Moment, WorkerId};
+
+/// With the findings, all that it takes to go on after a restart. Leases are not worth keeping.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Checkpoint {
+    pub finished: Ranges,
+    pub statistics: Statistics,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Identity {
+    pub id: RunId,
+    /// What users call it. Under `solve` it has no name.
+    pub name: Option<String>,
+    pub submitted_unix_ms: u64,
+}
+
+#[derive(Debug)]
+pub(crate) struct Run {
+    pub identity: Identity,
+    pub brief: Arc<Brief>,
+    /// Worked out by whoever has time for it first.
+    pub hash: Arc<OnceLock<ProblemHash>>,
+    pub(super) start: Option<Arc<Schedule>>,
+    pub(super) ledger: Ledger,
+    pub(super) findings: Findings,
+    /// Its `elapsed` is the time before `running_since`.
+    pub(super) statistics: Statistics,
+    pub(super) running_since: Option<Moment>,
+    /// Rows of the attempt log that nobody has taken yet.
+    pub(super) rows: Vec<AttemptRow>,
+    /// By the end of their ranges. Leases with the same end are twins: copies of the same work.
+    pub(super) leases: BTreeSet<(u64, LeaseId)>,
+    /// How many of the leases want a thread now.
+    pub(super) lanes: usize,
+    pub(super) last_lease: LeaseId,
+    /// The workers that must be told when it closes.
+    pub(super) visited: BTreeSet<WorkerId>,
+    pub(super) pace: Pace,
+    pub(super) losses: Losses,
+    /// On the run's clock. Set once a proof waits for nothing but its explanation.
+    pub(super) explain_until: Option<Duration>,
+}
+
+impl Run {
+    /// Refuses bad input. It reads the whole problem, so it is kept out of the state machine.
+    pub(crate) fn new(identity: Identity, submission: Submission) -> Result<Self, FarmError> {
+        let Submission { problem, mut options, start } = submission;
+        problem.validate().map_err(|faults| {
+            let lines: Vec<String> = faults.iter().map(ToString::to_string).collect();
+            FarmError::bad_input(lines.join("\n"))
+        })?;
+        let operations = problem.operation_count();
+        if let Some(start) = start.as_ref().filter(|start| start.spans.len() != operations) {
+            return Err(FarmError::bad_input(format!(
+                "the starting schedule has {} entries for {operations} operations",
+                start.spans.len()
+            )));
+        }
+        options.reproducible |= options.keep_going;
+        let brief = Brief::new(identity.id, problem, options, start.is_some())?;
+        let mut findings = Findings::new(&brief);
+        if let Some(start) = &start
+            && let Err(broken) = findings.add_schedule(&brief, start.clone(), (None, None), false)
+        {
+            tracing::debug!(broken, "the starting schedule can only guide the search");
+        }
+        Ok(Self {
+            identity,
+            brief: Arc::new(brief),
+            hash: Arc::default(),
+            start,
+            ledger: Ledger::default(),
+            findings,
+            statistics: Statistics::default(),
+            running_since: None,
+            rows: Vec::new(),
+            leases: BTreeSet::new(),
+            lanes: 0,
+            last_lease: 0,
+            visited: BTreeSet::new(),
+            pace: Pace::default(),
+            losses: Losses::default(),
+            explain_until: None,
+        })
+    }
+
+    /// Without this, the clock starts with the first lease.
+    pub(crate) fn start_clock(&mut self, since: Moment) {
+        self.running_since.get_or_insert(since);
+    }
+
+    pub(crate) fn resume(&mut self, now: Moment, saved: Checkpoint, findings: Option<Findings>) {
+        self.ledger = Ledger::resume(saved.finished);
+        self.statistics = saved.statistics;
+        if let Some(findings) = findings {
+            self.findings = findings;
+        }
+        self.start_clock(now);
+    }
+
+    pub(crate) fn checkpoint(&self, now: Moment) -> Checkpoint {
+        let statistics = Statistics { elapsed: self.elapsed(now), ..self.statistics.clone() };
+        Checkpoint { finished: self.ledger.finished.clone(), statistics }
+    }
+
+    pub(crate) fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.identity.name.as_deref().unwrap_or_default()
+    }
+
+    pub(super) fn elapsed(&self, now: Moment) -> Duration {
+        self.statistics.elapsed + now.saturating_sub(self.running_since.unwrap_or(now))
+    }
+
+    /// The attempts from this number on are not needed.
+    pub(super) fn ceiling(&self) -> u64 {
+        let Brief { plan, options, .. } = &*self.brief;
+        let needed = match self.findings.decisive() {
+            _ if self.findings.proof.is_some() => plan.builds_closest().into(),
+            Some(_) if options.keep_going => u64::MAX,
+            Some(best) if options.reproducible && !planted(Fault::CrownsFirstToReport) => {
+                best.rank.unwrap_or(0)
+            }
+            Some(_) => 0,
+            None => u64::MAX,
+        };
+        needed.min(plan.attempt_count().unwrap_or(u64::MAX))
+    }
+
+    pub(super) fn has_all_it_needs(&self) -> bool {
+        self.ledger.frontier() >= self.ceiling()
+    }
+
+    /// The status that the run ends with, if it is over.
+    pub(super) fn verdict(&mut self, now: Moment) -> Option<Status> {
+        let is_proved = self.findings.proof.is_some();
+        let is_complete = self.has_all_it_needs();
+        self.explain_until = (is_proved && is_complete).then(|| {
+            let from_now = self.elapsed(now).saturating_add(self.brief.options.explain_time);
+            self.explain_until.unwrap_or(from_now)
+        });
+        let is_over = self.time_left(now) == Some(Duration::ZERO) || (is_complete && !is_proved);
+        is_over.then(|| match self.findings.valid() {
+            Some(_) => Status::Feasible,
+            None if is_proved => Status::Infeasible,
+            None => Status::Unknown,
+        })
+    }
+
+    /// Until the time limit or the end of the explanation. `None` while the clock stands.
+    pub(super) fn time_left(&self, now: Moment) -> Option<Duration> {
+        self.running_since?;
+        let limit = self.brief.options.time_limit.into_iter().chain(self.explain_until).min()?;
+        Some(limit.saturating_sub(self.elapsed(now)))
+    }
+
+    /// A lease and its copies, by the end of their range.
+    pub(super) fn twins(&self, end: u64) -> impl Iterator<Item = LeaseId> {
+        self.leases.range((end, 0)..=(end, LeaseId::MAX)).map(|&(_, lease)| lease)
+    }
+}

@@ -1,0 +1,105 @@
+//! Submissions and their options.
+
+use std::sync::Arc;
+
+use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::problem::Problem;
+use shopfarm_common::run::Submission;
+
+use super::{duration, required, strategy};
+use crate::v1::options::TimeLimit;
+use crate::{FarmError, v1};
+
+pub const MOST_STRATEGIES: usize = 256;
+
+impl From<&Submission> for v1::SubmitRequest {
+    fn from(submission: &Submission) -> Self {
+        Self {
+            problem: Some(submission.problem.as_ref().into()),
+            options: Some((&submission.options).into()),
+            start: submission.start.as_deref().map(Into::into),
+            request_id: String::new(),
+        }
+    }
+}
+
+impl TryFrom<v1::SubmitRequest> for Submission {
+    type Error = FarmError;
+
+    fn try_from(request: v1::SubmitRequest) -> Result<Self, FarmError> {
+        let options = RunOptions::try_from(request.options.unwrap_or_default())?;
+        let mut problem = Problem::try_from(required(request.problem, "problem")?)?;
+        if let Some(deadline) = options.deadline {
+            problem.impose_deadline(deadline);
+        }
+        let start = request.start.map(TryInto::try_into).transpose()?.map(Arc::new);
+        Ok(Self { problem: Arc::new(problem), options, start })
+    }
+}
+
+impl From<&RunOptions> for v1::Options {
+    fn from(options: &RunOptions) -> Self {
+        Self {
+            time_limit: Some(options.time_limit.map_or(TimeLimit::NoTimeLimit(true), |limit| {
+                TimeLimit::TimeLimitSeconds(limit.as_secs_f64())
+            })),
+            max_attempts: options.max_attempts,
+            seed: options.seed,
+            strategies: options.strategies.iter().map(ToString::to_string).collect(),
+            goal: encode_goal(options.goal),
+            reproducible: options.reproducible,
+            keep_going: options.keep_going,
+            explain_seconds: Some(options.explain_time.as_secs_f64()),
+            attempt_log: options.attempt_log,
+            deadline: options.deadline,
+            instance: options.instance.clone(),
+        }
+    }
+}
+
+impl TryFrom<v1::Options> for RunOptions {
+    type Error = FarmError;
+
+    fn try_from(options: v1::Options) -> Result<Self, FarmError> {
+        let defaults = Self::default();
+        let strategies: Vec<_> =
+            options.strategies.iter().map(|text| strategy(text)).collect::<Result<_, _>>()?;
+        Ok(Self {
+            time_limit: match options.time_limit {
+                Some(TimeLimit::TimeLimitSeconds(seconds)) => {
+                    Some(duration(seconds, "time_limit_seconds")?)
+                }
+                Some(TimeLimit::NoTimeLimit(true)) => None,
+                _ => defaults.time_limit.filter(|_| options.max_attempts.is_none()),
+            },
+            max_attempts: options.max_attempts,
+            seed: options.seed,
+            strategies: if strategies.is_empty() { defaults.strategies } else { strategies },
+            goal: decode_goal(options.goal)?,
+            reproducible: options.reproducible,
+            keep_going: options.keep_going,
+            explain_time: match options.explain_seconds {
+                Some(seconds) => duration(seconds, "explain_seconds")?,
+                None => defaults.explain_time,
+            },
+            attempt_log: options.attempt_log,
+            deadline: options.deadline,
+            instance: options.instance,
+        })
+    }
+}
+
+pub(super) fn encode_goal(goal: Goal) -> i32 {
+    match goal {
+        Goal::AnySchedule => v1::Goal::AnySchedule.into(),
+        Goal::LeastMakespan => v1::Goal::LeastMakespan.into(),
+    }
+}
+
+pub(super) fn decode_goal(number: i32) -> Result<Goal, FarmError> {
+    match v1::Goal::try_from(number) {
+        Ok(v1::Goal::AnySchedule) => Ok(Goal::AnySchedule),
+        Ok(v1::Goal::LeastMakespan) => Ok(Goal::LeastMakespan),
+        Err(_) => Err(FarmError::bad_input(format!("there is no goal number {number}"))),
+    }
+}

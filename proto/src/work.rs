@@ -1,0 +1,128 @@
+//! What a coordinator and a worker say to each other, whether over gRPC or inside one process.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
+
+use shopfarm_common::attempt::{Conflict, Effort, Finding, Given, Outcome};
+use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::plan::Plan;
+use shopfarm_common::problem::Problem;
+use shopfarm_common::schedule::Schedule;
+use shopfarm_common::time::Time;
+
+use crate::FarmError;
+
+pub type RunId = u64;
+pub type LeaseId = u64;
+
+pub const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(2);
+pub const MOST_THREADS: usize = 4096;
+
+/// All that a worker needs to know of a run.
+#[derive(Debug)]
+pub struct Brief {
+    pub run: RunId,
+    pub problem: Arc<Problem>,
+    pub options: RunOptions,
+    pub has_start: bool,
+    pub plan: Plan,
+}
+
+impl Brief {
+    /// The problem must be valid.
+    pub fn new(
+        run: RunId,
+        problem: Arc<Problem>,
+        options: RunOptions,
+        has_start: bool,
+    ) -> Result<Self, FarmError> {
+        let plan = Plan::new(&problem, &options, has_start)
+            .map_err(|error| FarmError::bad_input(error.to_string()))?;
+        Ok(Self { run, problem, options, has_start, plan })
+    }
+
+    pub fn minimizes(&self) -> bool {
+        self.options.goal == Goal::LeastMakespan
+    }
+
+    /// Whether the attempts after a success are needless, or should be lent again with a tighter limit.
+    pub fn success_ends_lease(&self) -> bool {
+        !(self.options.keep_going || self.options.reproducible && self.minimizes())
+    }
+}
+
+/// How good a schedule is. Less is better, and lateness counts first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Standing {
+    pub max_lateness: Time,
+    pub makespan: Time,
+}
+
+impl Standing {
+    /// Says nothing of whether the schedule keeps the other constraints.
+    pub fn of(schedule: &Schedule, problem: &Problem) -> Self {
+        Self { max_lateness: schedule.max_lateness(problem), makespan: schedule.makespan() }
+    }
+
+    pub fn is_on_time(self) -> bool {
+        self.max_lateness == 0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Order {
+    /// Comes before a run's leases, and may come again.
+    Open(Arc<Brief>),
+    Lend(Lease),
+    Recall(LeaseId),
+    Close(RunId),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lease {
+    pub id: LeaseId,
+    pub run: RunId,
+    /// It waits on the worker until this other lease is over, and then takes its thread.
+    pub after: Option<LeaseId>,
+    /// How long figures and lesser findings may wait for a report.
+    pub report_interval: Duration,
+    pub work: Work,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Work {
+    Attempts { numbers: Range<u64>, given: Given, to_beat: Option<Standing> },
+    Explain { conflict: Conflict, closest: Option<Arc<Schedule>> },
+}
+
+/// How one attempt went. The rest of its record follows from its number and the plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Figures {
+    pub outcome: Outcome,
+    pub effort: Effort,
+    pub time: Duration,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Report {
+    pub lease: LeaseId,
+    /// The number of the attempt that `figures` begin with.
+    pub first_attempt: u64,
+    pub figures: Vec<Figures>,
+    /// Each with the number of its attempt, which may not have ended.
+    pub findings: Vec<(u64, Finding)>,
+    /// The lease is over. Whatever of it is not reported goes to others.
+    pub done: bool,
+}
+
+/// Takes a worker's reports, on the thread that made them.
+pub type Uplink = Box<dyn Fn(Report) + Send + Sync>;
+
+/// A worker as its coordinator sees it. `obey` never blocks for long and never reports.
+pub trait Worker: Send + Sync {
+    fn threads(&self) -> usize;
+    /// Called once, before any order.
+    fn connect(&self, uplink: Uplink);
+    fn obey(&self, order: Order);
+}

@@ -1,0 +1,180 @@
+//! What to tell the coordinator of a lease, and when.
+//!
+//! Figures go in batches, and of an attempt's offers only the latest goes. A first valid schedule
+//! and a proof go at once.
+
+use std::time::{Duration, Instant};
+
+use shopfarm_common::attempt::{Conflict, Ending, Finding, Outcome};
+use shopfarm_common::check::violations;
+use shopfarm_common::schedule::Schedule;
+use shopfarm_common::time::Time;
+use shopfarm_proto::work::{Brief, Figures, Lease, Report, Standing, Work};
+
+const SHORTEST_OFFER_INTERVAL: Duration = Duration::from_millis(2);
+
+pub(super) struct Reporter<'a> {
+    brief: &'a Brief,
+    interval: Duration,
+    began: Instant,
+    reported_at: Instant,
+    offered_at: Option<Instant>,
+    is_urgent: bool,
+    next: Report,
+    /// The best of the run, and of this lease's earlier attempts.
+    to_beat: Option<Standing>,
+    /// Where any valid schedule will do, one from each lease is enough.
+    has_succeeded: bool,
+    /// The present attempt's best, with whether it has been sent.
+    schedule: Option<(Schedule, Standing, bool)>,
+    lower_bound: Option<(Time, bool)>,
+    conflict: Option<Conflict>,
+}
+
+impl<'a> Reporter<'a> {
+    pub(super) fn new(brief: &'a Brief, lease: &Lease, now: Instant) -> Self {
+        let (first_attempt, to_beat) = match &lease.work {
+            Work::Attempts { numbers, to_beat, .. } => (numbers.start, *to_beat),
+            Work::Explain { .. } => (0, None),
+        };
+        Self {
+            brief,
+            interval: lease.report_interval,
+            began: now,
+            reported_at: now,
+            offered_at: None,
+            is_urgent: false,
+            next: Report { lease: lease.id, first_attempt, ..Report::default() },
+            to_beat,
+            has_succeeded: false,
+            schedule: None,
+            lower_bound: None,
+            conflict: None,
+        }
+    }
+
+    pub(super) fn offer(&mut self, finding: Finding) {
+        match finding {
+            Finding::Schedule(schedule) => {
+                let standing = Standing::of(&schedule, &self.brief.problem);
+                let held = self.schedule.as_ref().map(|&(_, held, _)| held);
+                if self.is_news(standing) && held.is_none_or(|held| standing < held) {
+                    let has_valid = held.or(self.to_beat).is_some_and(Standing::is_on_time);
+                    self.is_urgent |= standing.is_on_time() && !has_valid;
+                    self.schedule = Some((schedule, standing, false));
+                }
+            }
+            Finding::LowerBound(bound) => {
+                if self.brief.minimizes() && self.lower_bound.is_none_or(|(held, _)| held < bound) {
+                    self.lower_bound = Some((bound, false));
+                }
+            }
+            Finding::Conflict(conflict) => self.conflict = Some(conflict),
+        }
+    }
+
+    fn is_news(&self, standing: Standing) -> bool {
+        self.to_beat.is_none_or(|to_beat| standing < to_beat)
+            && !(standing.is_on_time() && self.has_succeeded)
+    }
+
+    /// Returns the outcome as it is reported.
+    pub(super) fn end_attempt(&mut self, ending: Ending, time: Duration) -> Outcome {
+        let Ending { mut outcome, effort, schedule, lower_bound, conflict } = ending;
+        let problem = &self.brief.problem;
+        match schedule {
+            Some(schedule) if outcome == Outcome::Feasible => {
+                let standing = Standing::of(&schedule, problem);
+                if self.is_news(standing) {
+                    self.schedule = Some((schedule, standing, false));
+                    self.is_urgent = true;
+                } else if !violations(problem, &schedule).is_empty() {
+                    // The coordinator never sees this one, so its check is made here.
+                    tracing::error!(attempt = self.number(), "an attempt's schedule is wrong");
+                    outcome = Outcome::Rejected;
+                }
+            }
+            Some(schedule) => self.offer(Finding::Schedule(schedule)),
+            None => {}
+        }
+        let others = [lower_bound.map(Finding::LowerBound), conflict.map(Finding::Conflict)];
+        others.into_iter().flatten().for_each(|finding| self.offer(finding));
+        self.close_attempt();
+        self.next.figures.push(Figures { outcome, effort, time });
+        outcome
+    }
+
+    /// An attempt's best goes with its figures even if it was offered, so that they stand or fall together.
+    fn close_attempt(&mut self) {
+        let mut findings = [None, None, self.conflict.take().map(Finding::Conflict)];
+        findings[1] = self.lower_bound.take().map(|(bound, _)| Finding::LowerBound(bound));
+        if let Some((schedule, standing, _)) = self.schedule.take() {
+            if standing.is_on_time() && !self.brief.minimizes() {
+                self.has_succeeded = true;
+            } else {
+                self.to_beat = Some(standing);
+            }
+            findings[0] = Some(Finding::Schedule(schedule));
+        }
+        self.add(findings);
+    }
+
+    pub(super) fn has_offers(&self) -> bool {
+        self.conflict.is_some()
+            || matches!(self.schedule, Some((_, _, false)))
+            || matches!(self.lower_bound, Some((_, false)))
+    }
+
+    pub(super) fn take_if_due(&mut self, now: Instant) -> Option<Report> {
+        let is_due = if self.has_offers() {
+            self.offered_at.is_none_or(|then| now - then >= self.offer_interval(now))
+        } else {
+            now - self.reported_at >= self.interval
+        };
+        if !is_due && !self.is_urgent {
+            return None;
+        }
+        if self.has_offers() {
+            self.offered_at = Some(now);
+            self.add_offers();
+        }
+        (self.reported_at, self.is_urgent) = (now, false);
+        let following =
+            Report { lease: self.next.lease, first_attempt: self.number(), ..Report::default() };
+        Some(std::mem::replace(&mut self.next, following))
+    }
+
+    /// Checking a schedule costs the coordinator a tenth of a microsecond an operation, or so.
+    fn offer_interval(&self, now: Instant) -> Duration {
+        let operations = self.schedule.as_ref().map_or(0, |(schedule, ..)| schedule.spans.len());
+        let for_age = ((now - self.began) / 64).min(Duration::from_millis(250));
+        let for_size = Duration::from_micros(operations as u64);
+        self.interval.max(for_age).max(for_size).max(SHORTEST_OFFER_INTERVAL)
+    }
+
+    fn add_offers(&mut self) {
+        let mut findings = [None, None, self.conflict.take().map(Finding::Conflict)];
+        if let Some((schedule, _, is_sent @ false)) = &mut self.schedule {
+            (findings[0], *is_sent) = (Some(Finding::Schedule(schedule.clone())), true);
+        }
+        if let Some((bound, is_sent @ false)) = &mut self.lower_bound {
+            (findings[1], *is_sent) = (Some(Finding::LowerBound(*bound)), true);
+        }
+        self.add(findings);
+    }
+
+    fn add(&mut self, findings: [Option<Finding>; 3]) {
+        let number = self.number();
+        self.next.findings.extend(findings.into_iter().flatten().map(|finding| (number, finding)));
+    }
+
+    /// Of the present attempt.
+    fn number(&self) -> u64 {
+        self.next.first_attempt + self.next.figures.len() as u64
+    }
+
+    pub(super) fn finish(mut self) -> Report {
+        self.close_attempt();
+        Report { done: true, ..self.next }
+    }
+}

@@ -1,0 +1,176 @@
+//! One connection to the coordinator. Its leases end with it, so nothing stale outlives it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::Duration;
+
+use shopfarm_common::SEARCH_VERSION;
+use shopfarm_common::problem::Problem;
+use shopfarm_proto::v1::coordinator_message::Message as Down;
+use shopfarm_proto::v1::work_client::WorkClient;
+use shopfarm_proto::v1::worker_message::Message as Up;
+use shopfarm_proto::work::{Brief, HEARTBEAT_INTERVAL, Lease, Order, RunId, Worker};
+use shopfarm_proto::{Channel, ErrorKind, FarmError, MOST_MESSAGE_BYTES, v1};
+use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
+use tokio::task::{AbortHandle, JoinSet};
+use tokio::time::{MissedTickBehavior, timeout};
+use tokio_stream::StreamExt;
+use tokio_stream::wrappers::UnboundedReceiverStream;
+use tonic::Streaming;
+
+use crate::Crew;
+use crate::dial::{Config, Idleness};
+use crate::problems::{self, Problems};
+
+const JOIN_TIMEOUT: Duration = Duration::from_secs(10);
+const GOODBYE_TIMEOUT: Duration = Duration::from_secs(1);
+
+pub(crate) struct Session {
+    client: WorkClient<Channel>,
+    orders: Streaming<v1::CoordinatorMessage>,
+    /// Leases and the pace of offers bound what is in here.
+    outbox: UnboundedSender<Up>,
+    crew: Crew,
+    open: BTreeSet<RunId>,
+    /// Runs whose problem is on its way.
+    opening: BTreeMap<RunId, Opening>,
+    fetches: JoinSet<(RunId, Result<Problem, FarmError>)>,
+}
+
+struct Opening {
+    open: v1::Open,
+    fetch: AbortHandle,
+    leases: Vec<Lease>,
+}
+
+impl Session {
+    pub(crate) async fn join(config: &Config, name: &str) -> Result<Self, FarmError> {
+        let channel = config.remote.channel().await?;
+        let mut client = WorkClient::new(channel).max_decoding_message_size(MOST_MESSAGE_BYTES);
+        let (crew, (outbox, messages)) = (Crew::new(config.threads), unbounded_channel());
+        let reports = outbox.clone();
+        crew.connect(Box::new(move |report| _ = reports.send(Up::Report((&report).into()))));
+        let (name, threads) = (name.to_owned(), crew.threads() as u32);
+        _ = outbox.send(Up::Hello(v1::Hello { name, threads, search_version: SEARCH_VERSION }));
+        let messages = UnboundedReceiverStream::new(messages)
+            .map(|message| v1::WorkerMessage { message: Some(message) });
+        let joined = timeout(JOIN_TIMEOUT, client.join(messages)).await;
+        let orders = joined.map_err(|_| gone("the coordinator does not answer"))??.into_inner();
+        let (open, opening, fetches) = Default::default();
+        Ok(Self { client, orders, outbox, crew, open, opening, fetches })
+    }
+
+    /// Ends well when the worker is to exit.
+    pub(crate) async fn serve(
+        mut self,
+        problems: &mut Problems,
+        idleness: &mut Idleness,
+        mut shutdown: impl Future<Output = ()> + Unpin,
+    ) -> Result<(), FarmError> {
+        let mut heartbeats = tokio::time::interval(HEARTBEAT_INTERVAL);
+        heartbeats.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        loop {
+            if self.has_work() {
+                idleness.reset();
+            }
+            tokio::select! {
+                order = self.orders.message() => {
+                    let order = order?.ok_or_else(|| gone("the coordinator hung up"))?;
+                    order.message.map_or(Ok(()), |order| self.on_order(order, problems))?;
+                    idleness.reset();
+                }
+                Some(Ok((run, problem))) = self.fetches.join_next() => {
+                    self.on_problem(run, problem, problems)?;
+                }
+                _ = heartbeats.tick() => self.send_heartbeat(),
+                () = idleness.expired() => if !self.has_work() {
+                    tracing::info!("leaving, as there is no work");
+                    break;
+                },
+                () = &mut shutdown => break,
+            }
+        }
+        drop(self.crew);
+        _ = self.outbox.send(Up::Goodbye(v1::Goodbye {}));
+        let hung_up = async { while let Ok(Some(_)) = self.orders.message().await {} };
+        _ = timeout(GOODBYE_TIMEOUT, hung_up).await;
+        Ok(())
+    }
+
+    fn has_work(&self) -> bool {
+        !self.opening.is_empty() || !self.crew.is_idle()
+    }
+
+    fn send_heartbeat(&self) {
+        let mut advancing = self.crew.advancing();
+        let held_back = self.opening.values().flat_map(|opening| &opening.leases);
+        advancing.extend(held_back.map(|lease| lease.id));
+        _ = self.outbox.send(Up::Heartbeat(v1::Heartbeat { advancing }));
+    }
+
+    fn on_order(&mut self, order: Down, problems: &mut Problems) -> Result<(), FarmError> {
+        match order {
+            Down::Open(open) => self.on_open(open, problems)?,
+            Down::Lease(lease) => match self.opening.get_mut(&lease.run_number) {
+                Some(opening) => opening.leases.push(lease.try_into()?),
+                None => self.crew.obey(Order::Lend(lease.try_into()?)),
+            },
+            Down::Recall(id) => {
+                for opening in self.opening.values_mut() {
+                    opening.leases.retain(|lease| lease.id != id);
+                }
+                self.crew.obey(Order::Recall(id));
+            }
+            Down::Close(run) => {
+                self.crew.obey(Order::Close(run));
+                self.open.remove(&run);
+                self.opening.remove(&run).inspect(|opening| opening.fetch.abort());
+            }
+        }
+        Ok(())
+    }
+
+    fn on_open(&mut self, open: v1::Open, problems: &mut Problems) -> Result<(), FarmError> {
+        let run = open.run_number;
+        if !self.open.insert(run) {
+            return Ok(());
+        }
+        if let Some(problem) = problems.get(&open.problem_key) {
+            return self.begin(open, problem);
+        }
+        let client = self.client.clone();
+        let fetch = self.fetches.spawn(async move { (run, problems::fetch(client, run).await) });
+        self.opening.insert(run, Opening { open, fetch, leases: Vec::new() });
+        Ok(())
+    }
+
+    fn on_problem(
+        &mut self,
+        run: RunId,
+        fetched: Result<Problem, FarmError>,
+        problems: &mut Problems,
+    ) -> Result<(), FarmError> {
+        let Some(Opening { open, leases, .. }) = self.opening.remove(&run) else { return Ok(()) };
+        let problem = match fetched {
+            Ok(problem) => Arc::new(problem),
+            // The run has ended, and the order to close it is on its way.
+            Err(error) if error.kind == ErrorKind::NoSuchRun => return Ok(()),
+            Err(error) => return Err(error),
+        };
+        problems.insert(open.problem_key.clone(), problem.clone());
+        self.begin(open, problem)?;
+        leases.into_iter().for_each(|lease| self.crew.obey(Order::Lend(lease)));
+        Ok(())
+    }
+
+    fn begin(&self, open: v1::Open, problem: Arc<Problem>) -> Result<(), FarmError> {
+        let options = open.options.unwrap_or_default().try_into()?;
+        let brief = Brief::new(open.run_number, problem, options, open.has_start)?;
+        self.crew.obey(Order::Open(Arc::new(brief)));
+        Ok(())
+    }
+}
+
+fn gone(message: &str) -> FarmError {
+    FarmError::new(ErrorKind::Unreachable, message)
+}
