@@ -1,0 +1,102 @@
+//! How a problem's file is read.
+
+use std::path::Path;
+
+use clap::Args;
+use shopfarm_common::problem::Problem;
+use shopfarm_formats::{
+    DateOrder, DecimalMark, Format, Loaded, ReadOptions, SavedResult, Source, Unit, read_problem,
+};
+
+use super::values::one_of;
+use crate::failure::Failure;
+use crate::terminal;
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading the problem")]
+pub struct ReadArguments {
+    /// A deadline for every job, as a time or a date; an earlier one in the file stands
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    deadline: Option<String>,
+    /// Which of several problems in the file, by name or counting from 1
+    #[arg(long, value_name = "NAME|N")]
+    instance: Option<String>,
+    /// The file's format, where its content does not tell
+    #[arg(long, value_parser = one_of::<Format>(Format::NAMES))]
+    format: Option<Format>,
+    /// Which sheet of a workbook, by name or counting from 1
+    #[arg(long, value_name = "NAME|N")]
+    sheet: Option<String>,
+    /// Read a field from the column with this header, or from none if it is empty; repeatable
+    #[arg(long = "column", value_name = "FIELD=HEADER")]
+    columns: Vec<String>,
+    /// The unit of times that are bare numbers: millisecond, second, minute, hour, day or week
+    #[arg(long)]
+    unit: Option<Unit>,
+    /// The date of time 0, when jobs with no release may start
+    #[arg(long, value_name = "DATE")]
+    origin: Option<String>,
+    /// How to read a date such as 03/04/2027
+    #[arg(long, value_name = "ORDER", value_parser = one_of::<DateOrder>(DateOrder::NAMES))]
+    date_order: Option<DateOrder>,
+    /// How to read a number such as 1,500
+    #[arg(long, value_name = "MARK", value_parser = one_of::<DecimalMark>(DecimalMark::NAMES))]
+    decimal: Option<DecimalMark>,
+    /// The text encoding of a table, such as windows-1250
+    #[arg(long, value_name = "LABEL")]
+    encoding: Option<String>,
+}
+
+impl ReadArguments {
+    pub fn problem(&self, file: &Path) -> Result<Loaded, Failure> {
+        load(file, &self.options())
+    }
+
+    pub fn result(&self, file: &Path) -> Result<SavedResult, Failure> {
+        Ok(SavedResult::read(&Source::open(file)?, &self.options())?)
+    }
+
+    /// A result, and its problem as the run saw it: with the deadline and instance that it records.
+    pub fn problem_and_result(
+        &self,
+        problem: &Path,
+        result: &Path,
+    ) -> Result<(Problem, SavedResult), Failure> {
+        refuse_stdin_twice(problem, result)?;
+        let saved = self.result(result)?;
+        let mut options = self.options();
+        saved.fill_in(&mut options);
+        Ok((load(problem, &options)?.problem, saved))
+    }
+
+    fn options(&self) -> ReadOptions {
+        ReadOptions {
+            format: self.format,
+            instance: self.instance.clone(),
+            deadline: self.deadline.clone(),
+            sheet: self.sheet.clone(),
+            columns: self.columns.clone(),
+            unit: self.unit,
+            origin: self.origin.clone(),
+            date_order: self.date_order,
+            decimal: self.decimal,
+            encoding: self.encoding.clone(),
+            ..ReadOptions::default()
+        }
+    }
+}
+
+fn load(file: &Path, options: &ReadOptions) -> Result<Loaded, Failure> {
+    let loaded = read_problem(&Source::open(file)?, options)?;
+    loaded.notes.iter().for_each(terminal::tell);
+    Ok(loaded)
+}
+
+pub fn refuse_stdin_twice(problem: &Path, result: &Path) -> Result<(), Failure> {
+    if problem == Path::new("-") && result == problem {
+        return Err(Failure::bad_input(
+            "standard input can hold the problem or the result, not both",
+        ));
+    }
+    Ok(())
+}

@@ -1,0 +1,108 @@
+//! What `solve` and `submit` ask of a run.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum, ValueHint};
+use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::problem::Problem;
+use shopfarm_common::run::Submission;
+use shopfarm_common::schedule::Schedule;
+use shopfarm_common::strategy::Strategy;
+use shopfarm_formats::Loaded;
+
+use super::input::{ReadArguments, refuse_stdin_twice};
+use super::values::{self, TimeLimit};
+use crate::failure::Failure;
+use crate::terminal;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Objective {
+    Makespan,
+}
+
+#[derive(Args)]
+pub struct SearchArguments {
+    /// The problem: JSON, CSV, TSV, xlsx or a benchmark layout; - is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
+    read: ReadArguments,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Searching")]
+struct Search {
+    /// When to give up: seconds, 500ms, 5m or none [default: 60, or none with --max-attempts]
+    #[arg(long, value_name = "SECONDS", value_parser = values::time_limit, allow_negative_numbers = true)]
+    time_limit: Option<TimeLimit>,
+    /// Run attempts 0 to N-1 only
+    #[arg(long, value_name = "N", value_parser = values::count, allow_negative_numbers = true)]
+    max_attempts: Option<u64>,
+    /// The seed that every attempt's own seed comes from
+    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    seed: u64,
+    /// The search to run; repeat it to race several
+    ///
+    /// auto: the best mix for the problem
+    /// one-pass, backtrack:nodes=2000, dynamic:alpha=0.75,beta=0.05, hbss:bias=poly3,on=var: SP-PCP
+    /// bounds, insertion, tabu, learning, neighbourhood: the other parts of auto
+    #[arg(long = "strategy", value_name = "S", default_value = "auto", verbatim_doc_comment)]
+    strategies: Vec<Strategy>,
+    /// Keep improving until the schedule is proved best or time runs out; deadlines stay hard
+    #[arg(long, value_name = "WHAT")]
+    minimize: Option<Objective>,
+    /// Begin from an earlier result (JSON, CSV or xlsx); a valid one is never made worse
+    #[arg(long, value_name = "RESULT", value_hint = ValueHint::FilePath)]
+    start_from: Option<PathBuf>,
+    /// Let the lowest-numbered success win, so that any number of threads gives one schedule
+    #[arg(long)]
+    reproducible: bool,
+    /// Go on after a schedule, to measure strategies; implies --reproducible
+    #[arg(long)]
+    keep_going: bool,
+    /// How long to spend shrinking a conflict, within the time limit
+    #[arg(long, value_name = "SECONDS", default_value = "2")]
+    #[arg(value_parser = values::duration, allow_negative_numbers = true)]
+    explain_time: Duration,
+}
+
+impl SearchArguments {
+    /// Reads the files.
+    pub fn submission(&self, attempt_log: bool) -> Result<Submission, Failure> {
+        let search = &self.search;
+        if let Some(start) = &search.start_from {
+            refuse_stdin_twice(&self.file, start)?;
+        }
+        let Loaded { problem, deadline, instance, .. } = self.read.problem(&self.file)?;
+        let start =
+            search.start_from.as_deref().map(|file| self.start(file, &problem)).transpose()?;
+        let usual_limit =
+            RunOptions::default().time_limit.filter(|_| search.max_attempts.is_none());
+        let options = RunOptions {
+            time_limit: search.time_limit.map_or(usual_limit, |TimeLimit(limit)| limit),
+            max_attempts: search.max_attempts,
+            seed: search.seed,
+            strategies: search.strategies.clone(),
+            goal: search
+                .minimize
+                .map_or(Goal::AnySchedule, |Objective::Makespan| Goal::LeastMakespan),
+            reproducible: search.reproducible || search.keep_going,
+            keep_going: search.keep_going,
+            explain_time: search.explain_time,
+            attempt_log,
+            deadline,
+            instance,
+        };
+        Ok(Submission { problem: Arc::new(problem), options, start: start.map(Arc::new) })
+    }
+
+    fn start(&self, file: &Path, problem: &Problem) -> Result<Schedule, Failure> {
+        let (schedule, notes) = self.read.result(file)?.starting_schedule(problem)?;
+        notes.iter().for_each(terminal::tell);
+        Ok(schedule)
+    }
+}

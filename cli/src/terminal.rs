@@ -1,0 +1,76 @@
+//! The two output streams. Results go to stdout and all else to stderr; neither can cause a panic.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+
+use clap::builder::styling::{AnsiColor, Style};
+use serde::Serialize;
+use shopfarm_formats::printable;
+
+use crate::failure::Failure;
+
+pub const HEADING: Style = Style::new().bold();
+pub const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
+pub const BAD: Style = AnsiColor::Red.on_default().bold();
+
+const DEFAULT_WIDTH: usize = 100;
+
+pub type Stdout = BufWriter<StdoutLock<'static>>;
+
+/// Writes to stdout. A reader that has gone away, as `head` does, is no failure.
+pub fn print(write: impl FnOnce(&mut Stdout) -> io::Result<()>) -> Result<(), Failure> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::failed(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn print_json(value: &impl Serialize) -> Result<(), Failure> {
+    print(|out| {
+        serde_json::to_writer(&mut *out, value)?;
+        writeln!(out)
+    })
+}
+
+/// Prints one line that may hold users' text.
+pub fn print_line(line: &str) -> Result<(), Failure> {
+    print(|out| writeln!(out, "{}", printable(line)))
+}
+
+/// Writes a message that may hold users' text to stderr.
+pub fn tell(message: impl Display) {
+    write_to_stderr("", &message.to_string());
+}
+
+pub fn error(message: &str) {
+    let label = paint(has_colour(&io::stderr()), BAD, "error:");
+    write_to_stderr(&format!("{label} "), message);
+}
+
+fn write_to_stderr(prefix: &str, message: &str) {
+    let lines: Vec<_> = message.lines().map(printable).collect();
+    // With stderr gone there is nowhere left to complain.
+    let _ = io::stderr().write_all(format!("{prefix}{}\n", lines.join("\n")).as_bytes());
+}
+
+/// Whether the stream is a terminal that understands escape sequences.
+pub fn is_interactive(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+pub fn has_colour(stream: &impl IsTerminal) -> bool {
+    is_interactive(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+pub fn paint(has_colour: bool, style: Style, text: &str) -> String {
+    if has_colour { format!("{style}{text}{style:#}") } else { text.to_owned() }
+}
+
+/// The columns that stdout has.
+pub fn width() -> usize {
+    terminal_size::terminal_size_of(io::stdout()).map_or(DEFAULT_WIDTH, |(width, _)| width.0.into())
+}
