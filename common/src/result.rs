@@ -9,9 +9,10 @@ use crate::schedule::Schedule;
 use crate::statistics::Statistics;
 use crate::time::Time;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
+    #[default]
     Queued,
     Running,
     Feasible,

@@ -28,7 +28,7 @@ pub struct AttemptRow {
 }
 
 /// A run in one line, whether or not it has ended.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RunSummary {
     /// Empty under `solve`.
     pub run: String,

@@ -5,11 +5,16 @@
 //! This crate is internal to shopfarm. Its interface changes without notice.
 
 mod farm;
+mod hub;
 mod local;
+mod server;
+mod store;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub(crate) use self::hub::Handle;
 pub use self::local::LocalRun;
+pub use self::server::{Config, Server};
 
 /// A panic in one request is no reason to refuse all later ones.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

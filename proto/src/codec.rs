@@ -1,4 +1,4 @@
-//! Protobuf on the wire, with a look at each submission before it is decoded.
+//! Protobuf on the wire, with a look at what the coordinator is sent before it is decoded.
 //!
 //! An empty operation is two bytes on the wire and over a hundred in memory, so a limit on bytes
 //! alone would let one request take all of a coordinator's memory.
@@ -15,10 +15,17 @@ use tonic::codec::{BufferSettings, DecodeBuf, Decoder};
 use tonic_prost::ProstEncoder;
 
 use crate::convert::MOST_STRATEGIES;
-use crate::v1::SubmitRequest;
+use crate::v1::{SubmitRequest, WorkerMessage};
+use crate::work::MOST_ATTEMPTS_IN_LEASE;
 
-/// What is counted in a `SubmitRequest`: its field numbers from the top, and how many there may be.
-const LIMITS: [(&str, &[u32], usize); 4] = [
+/// What is counted, its field numbers from the top of the message, and how many there may be.
+type Limit = (&'static str, &'static [u32], usize);
+
+const REPORT_LIMITS: [Limit; 2] = [
+    ("figures", &[3, 3], MOST_ATTEMPTS_IN_LEASE as usize),
+    ("findings", &[3, 4], 3 * MOST_ATTEMPTS_IN_LEASE as usize),
+];
+const SUBMISSION_LIMITS: [Limit; 4] = [
     ("jobs", &[1, 2], MOST_OPERATIONS),
     ("machines", &[1, 4], MOST_OPERATIONS),
     ("operations", &[1, 2, 2], MOST_OPERATIONS),
@@ -56,15 +63,17 @@ impl<Out, In: Message + Default + 'static> Decoder for Codec<Out, In> {
 
     fn decode(&mut self, buffer: &mut DecodeBuf<'_>) -> Result<Option<In>, Status> {
         if TypeId::of::<In>() == TypeId::of::<SubmitRequest>() {
-            check_counts(buffer.chunk())?;
+            check_counts(buffer.chunk(), &SUBMISSION_LIMITS)?;
+        } else if TypeId::of::<In>() == TypeId::of::<WorkerMessage>() {
+            check_counts(buffer.chunk(), &REPORT_LIMITS)?;
         }
         // Prost itself refuses nesting deeper than 100.
         In::decode(buffer).map(Some).map_err(|error| Status::invalid_argument(error.to_string()))
     }
 }
 
-fn check_counts(request: &[u8]) -> Result<(), Status> {
-    for (what, path, most) in LIMITS {
+fn check_counts(request: &[u8], limits: &[Limit]) -> Result<(), Status> {
+    for &(what, path, most) in limits {
         if count(request, path, most) > most {
             let message = format!("the request has more than {most} {what}, which is the limit");
             return Err(Status::invalid_argument(message));
@@ -106,10 +115,13 @@ mod tests {
         let request =
             SubmitRequest { problem: Some(problem), options: Some(options), ..Default::default() };
         let bytes = request.encode_to_vec();
-        assert_eq!(LIMITS.map(|(_, path, most)| count(&bytes, path, most)), [3, 2, 15, 4]);
-        assert!(check_counts(&bytes).is_ok());
+        assert_eq!(
+            SUBMISSION_LIMITS.map(|(_, path, most)| count(&bytes, path, most)),
+            [3, 2, 15, 4]
+        );
+        assert!(check_counts(&bytes, &SUBMISSION_LIMITS).is_ok());
         // Messages laid end to end are merged by the decoder, so they are counted together.
-        let refusal = check_counts(&bytes.repeat(MOST_STRATEGIES)).unwrap_err();
+        let refusal = check_counts(&bytes.repeat(MOST_STRATEGIES), &SUBMISSION_LIMITS).unwrap_err();
         assert!(refusal.message().contains("strategies"));
     }
 }

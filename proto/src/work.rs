@@ -17,6 +17,7 @@ pub type RunId = u64;
 pub type LeaseId = u64;
 
 pub const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(2);
+pub const MOST_ATTEMPTS_IN_LEASE: u64 = 16_384;
 pub const MOST_THREADS: usize = 4096;
 
 /// All that a worker needs to know of a run.

@@ -12,11 +12,14 @@ use super::{Command, Farm, WorkerId};
 /// A lease is lost after this long without a heartbeat or without progress, never for being long.
 const PATIENCE: Duration = Duration::from_secs(10);
 
+/// More than any worker is ever lent.
+const MOST_LEASES_NAMED: usize = 1 << 16;
+
 impl Farm {
     pub(super) fn on_heartbeat(&mut self, worker: WorkerId, advancing: &[LeaseId]) {
         let Some(member) = self.roster.get_mut(worker) else { return };
         member.last_heard = self.now;
-        for &lease in advancing {
+        for &lease in advancing.iter().take(MOST_LEASES_NAMED) {
             match self.loans.get_mut(&lease).filter(|loan| loan.worker == worker) {
                 Some(loan) => loan.last_progress = self.now,
                 None => self.commands.push(Command::Order(worker, Order::Recall(lease))),

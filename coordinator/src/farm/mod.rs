@@ -32,7 +32,7 @@ use self::loans::Loan;
 use self::planted::{Fault, planted};
 use self::roster::Roster;
 pub(crate) use self::run::{Checkpoint, Identity, Run};
-pub(crate) use self::views::Load;
+pub(crate) use self::views::{Load, last_progress};
 
 /// The time since some start that the driver chooses.
 pub(crate) type Moment = Duration;
@@ -142,7 +142,7 @@ impl Farm {
         self.runs.get(&id)
     }
 
-    pub(crate) fn running_runs(&self) -> impl Iterator<Item = &Run> {
+    fn running_runs(&self) -> impl Iterator<Item = &Run> {
         self.running.iter().filter_map(|id| self.runs.get(id))
     }
 
@@ -154,7 +154,7 @@ impl Farm {
 
     fn on_open(&mut self, run: Run) {
         let id = run.identity.id;
-        if run.running_since.is_some() { &mut self.running } else { &mut self.queued }.insert(id);
+        if run.has_started() { &mut self.running } else { &mut self.queued }.insert(id);
         self.runs.insert(id, run);
         self.end_if_over(id);
     }

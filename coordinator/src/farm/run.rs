@@ -129,6 +129,14 @@ impl Run {
         &self.findings
     }
 
+    pub(crate) fn has_started(&self) -> bool {
+        self.running_since.is_some()
+    }
+
+    pub(crate) fn attempts(&self) -> u64 {
+        self.statistics.attempts()
+    }
+
     pub(crate) fn name(&self) -> &str {
         self.identity.name.as_deref().unwrap_or_default()
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use shopfarm_common::attempt::Given;
-use shopfarm_proto::work::{Brief, Work};
+use shopfarm_proto::work::{Brief, MOST_ATTEMPTS_IN_LEASE, Work};
 
 use super::findings::Candidate;
 use super::planted::{Fault, planted};
@@ -16,7 +16,6 @@ const SHORTEST_AIM: Duration = Duration::from_millis(50);
 const LONGEST_AIM: Duration = Duration::from_secs(2);
 /// Leases grow with the farm, which keeps it to about 10,000 reports a second.
 const AIM_PER_THREAD: Duration = Duration::from_micros(100);
-const MOST_ATTEMPTS: u64 = 16_384;
 /// A run pauses rather than let its log outrun the disk.
 const MOST_UNTAKEN_ROWS: usize = 1 << 18;
 
@@ -110,7 +109,7 @@ impl Run {
         // Leases shrink towards the end, so that all threads finish together.
         let least = self.pace.attempts_in(round_trip(worker).max(Duration::from_millis(1)));
         let by_rest = ((self.ceiling() - first) / shares).max(least);
-        by_time.min(by_experience).min(by_rest).clamp(1, MOST_ATTEMPTS)
+        by_time.min(by_experience).min(by_rest).clamp(1, MOST_ATTEMPTS_IN_LEASE)
     }
 
     /// The attempts with what they are told of the run so far.

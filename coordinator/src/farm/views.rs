@@ -72,6 +72,12 @@ impl Farm {
     }
 }
 
+/// How a run that has ended is shown.
+pub(crate) fn last_progress(summary: RunSummary, result: &RunResult) -> Progress {
+    let (options, statistics) = (result.options.clone(), result.statistics.clone());
+    Progress { summary, options, workers: 0, threads: 0, explaining: false, statistics }
+}
+
 impl Run {
     pub(crate) fn summary(&self, now: Moment) -> RunSummary {
         let problem = &self.brief.problem;
@@ -80,7 +86,7 @@ impl Run {
         RunSummary {
             run: self.name().to_owned(),
             name: problem.name.as_ref().map(shorten),
-            status: if self.running_since.is_some() { Status::Running } else { Status::Queued },
+            status: if self.has_started() { Status::Running } else { Status::Queued },
             jobs: problem.jobs.len() as u64,
             machines: problem.machines.len() as u64,
             operations: problem.operation_count() as u64,

@@ -1,0 +1,238 @@
+//! How runs come in: submitted, or taken up from the store.
+
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use prost::Message;
+use prost::bytes::Bytes;
+use sha2::{Digest, Sha256};
+use shopfarm_common::SEARCH_VERSION;
+use shopfarm_common::options::RunOptions;
+use shopfarm_common::problem::Problem;
+use shopfarm_common::result::{RunResult, Status};
+use shopfarm_common::run::{RunSummary, Submission};
+use shopfarm_common::time::TimeScale;
+use shopfarm_proto::{ErrorKind, FarmError, random_bits, v1};
+use tokio::sync::{oneshot, watch};
+
+use super::state::Entry;
+use super::{Handle, keeper, off_thread, stopping};
+use crate::farm::{Event, Identity, Run};
+use crate::store::parts::{self, Part, SavedCheckpoint};
+use crate::store::{Receipt, Store, Update};
+
+const MOST_OPEN_RUNS: usize = 10_000;
+/// Open problems are held in memory, at about 130 bytes an operation.
+const MOST_OPEN_OPERATIONS: usize = 10_000_000;
+/// A result repeats the names of its job and machine in every entry.
+const MOST_NAME_BYTES: usize = 256 << 20;
+const MOST_REQUEST_ID_BYTES: usize = 128;
+const MOST_LABEL_BYTES: usize = 1024;
+
+/// A run that is ready for the farm.
+struct Arrival {
+    run: Run,
+    encoded_problem: Bytes,
+    problem_key: [u8; 32],
+}
+
+impl Arrival {
+    fn new(run: Run, encoded_problem: Vec<u8>) -> Self {
+        run.hash.get_or_init(|| run.brief.problem.hash());
+        let problem_key = Sha256::digest(&encoded_problem).into();
+        Self { run, encoded_problem: encoded_problem.into(), problem_key }
+    }
+}
+
+impl Handle {
+    pub(crate) async fn submit(&self, submission: Submission) -> Result<String, FarmError> {
+        self.submit_once(String::new(), move || Ok(submission)).await
+    }
+
+    /// Returns the run's name once it is on disk. The same `request_id` again, unless it is empty,
+    /// gives the same run.
+    pub(crate) async fn submit_once(
+        &self,
+        request_id: String,
+        decode: impl FnOnce() -> Result<Submission, FarmError> + Send + 'static,
+    ) -> Result<String, FarmError> {
+        if request_id.len() > MOST_REQUEST_ID_BYTES {
+            return Err(FarmError::bad_input(format!(
+                "request_id is over {MOST_REQUEST_ID_BYTES} bytes"
+            )));
+        }
+        let identity = self.next_identity();
+        let (arrival, request, fingerprint) = off_thread(move || {
+            let submission = decode()?;
+            let request = parts::encode_request(&submission);
+            let run = Run::new(identity, submission)?;
+            check_texts(&run.brief.problem, &run.brief.options)?;
+            let encoded = v1::Problem::from(&*run.brief.problem).encode_to_vec();
+            let arrival = Arrival::new(run, encoded);
+            let digest = Sha256::new_with_prefix(arrival.problem_key).chain_update(&request);
+            Ok((arrival, request, digest.finalize().to_vec()))
+        })
+        .await?;
+        let receipt = (!request_id.is_empty()).then_some(Receipt { request_id, fingerprint });
+        let hub = self.clone();
+        self.with_store(move |store| hub.admit(store, arrival, &request, receipt)).await
+    }
+
+    fn next_identity(&self) -> Identity {
+        let mut state = self.state();
+        state.last_run += 1;
+        let since_epoch = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+        // Random, so that a client never takes another coordinator's run for its own.
+        let name = Some(format!("{:012x}", random_bits() >> 16));
+        Identity { id: state.last_run, name, submitted_unix_ms: since_epoch.as_millis() as u64 }
+    }
+
+    /// The store is held throughout, so a run is never on disk and yet unknown to the farm.
+    fn admit(
+        &self,
+        store: &mut Store,
+        arrival: Arrival,
+        request: &[u8],
+        receipt: Option<Receipt>,
+    ) -> Result<String, FarmError> {
+        if let Some(receipt) = &receipt
+            && let Some((name, fingerprint)) = store.find_request(&receipt.request_id)?
+        {
+            let reused = "this request_id was already used for another problem or other options";
+            let is_same = fingerprint == receipt.fingerprint;
+            return if is_same {
+                Ok(name)
+            } else {
+                Err(FarmError::new(ErrorKind::Conflict, reused))
+            };
+        }
+        let (name, operations) =
+            (arrival.run.name().to_owned(), arrival.run.brief.problem.operation_count());
+        self.check_room(operations)?;
+        let parts = [(Part::Problem, &arrival.encoded_problem[..]), (Part::Request, request)];
+        store.insert(&arrival.run.identity, receipt.as_ref(), &parts)?;
+        tracing::info!(
+            run = name,
+            number = arrival.run.identity.id,
+            operations,
+            "a run was submitted"
+        );
+        self.open(arrival);
+        Ok(name)
+    }
+
+    fn check_room(&self, operations: usize) -> Result<(), FarmError> {
+        let state = self.state();
+        let limit = if state.is_stopping {
+            return Err(stopping());
+        } else if state.entries.len() >= MOST_OPEN_RUNS {
+            format!("{MOST_OPEN_RUNS} open runs")
+        } else if state.open_operations + operations > MOST_OPEN_OPERATIONS {
+            format!("{MOST_OPEN_OPERATIONS} operations in open runs")
+        } else {
+            return Ok(());
+        };
+        let message =
+            format!("the coordinator is at its limit of {limit}; wait for one, or cancel it");
+        Err(FarmError::new(ErrorKind::Exhausted, message))
+    }
+
+    fn open(&self, Arrival { run, encoded_problem, problem_key }: Arrival) {
+        let (id, name, brief) = (run.identity.id, run.name().to_owned(), run.brief.clone());
+        let (to_keeper, ending) = oneshot::channel();
+        let mut state = self.state();
+        state.open_operations += brief.problem.operation_count();
+        let (to_keeper, storing) = (Some(to_keeper), watch::Sender::new(None));
+        let entry =
+            Entry { brief, encoded_problem, problem_key, to_keeper, closing: None, storing };
+        state.entries.insert(id, entry);
+        state.names.insert(name.clone(), id);
+        if state.step(Event::Open(Box::new(run))) {
+            self.0.tick_moved.notify_one();
+        }
+        drop(state);
+        tokio::spawn(keeper::keep(self.clone(), id, name, ending, self.0.is_stopping.subscribe()));
+    }
+
+    pub(super) fn resume_all(&self, store: &mut Store) -> Result<(), FarmError> {
+        for identity in store.open_runs()? {
+            if let Err(error) = self.resume(store, identity.clone()) {
+                tracing::error!(run = identity.name, %error, "a run cannot be resumed");
+                store.update(identity.id, &failure(identity.clone(), &error))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn resume(&self, store: &Store, identity: Identity) -> Result<(), FarmError> {
+        let id = identity.id;
+        let saved = store.saved_run(id)?;
+        let mut run = Run::new(identity, saved.submission)?;
+        let mut begun_with = SEARCH_VERSION;
+        if let Some(SavedCheckpoint { search_version, checkpoint }) = saved.checkpoint {
+            run.resume(self.state().now(), checkpoint, saved.findings);
+            begun_with = search_version;
+        }
+        tracing::info!(run = run.name(), number = id, "resuming a run");
+        self.open(Arrival::new(run, saved.encoded_problem));
+        if begun_with != SEARCH_VERSION {
+            let error = format!(
+                "the run began with search version {begun_with}, and this coordinator has \
+                 {SEARCH_VERSION}; submit it again, with --start-from if it has a schedule"
+            );
+            self.step(Event::Fail { run: id, error });
+        }
+        Ok(())
+    }
+}
+
+fn check_texts(problem: &Problem, options: &RunOptions) -> Result<(), FarmError> {
+    let TimeScale { unit, origin, notation, .. } = &problem.time;
+    let labels = [
+        ("unit", unit),
+        ("origin", origin),
+        ("notation", notation),
+        ("instance", &options.instance),
+    ];
+    let is_long =
+        |text: &Option<String>| text.as_ref().is_some_and(|it| it.len() > MOST_LABEL_BYTES);
+    if let Some((field, _)) = labels.iter().find(|(_, text)| is_long(text)) {
+        return Err(FarmError::bad_input(format!("{field} is over {MOST_LABEL_BYTES} bytes")));
+    }
+    let of_jobs = problem.jobs.iter().map(|job| job.name.len() * job.operations.len());
+    let of_machines =
+        problem.operations().map(|operation| problem.machines[operation.machine].len());
+    if of_jobs.chain(of_machines).sum::<usize>() > MOST_NAME_BYTES {
+        return Err(FarmError::bad_input(format!(
+            "the names of each operation's job and machine add up to over {} MiB, the limit",
+            MOST_NAME_BYTES >> 20
+        )));
+    }
+    Ok(())
+}
+
+/// The ending of a run whose stored parts are of no use.
+fn failure(identity: Identity, error: &FarmError) -> Update {
+    let problem = Problem::default();
+    let summary = RunSummary {
+        run: identity.name.clone().unwrap_or_default(),
+        status: Status::Failed,
+        submitted_unix_ms: identity.submitted_unix_ms,
+        ..RunSummary::default()
+    };
+    let result = RunResult {
+        status: Status::Failed,
+        run: identity.name,
+        search_version: SEARCH_VERSION,
+        problem_hash: problem.hash(),
+        options: RunOptions::default(),
+        schedule: None,
+        winner: None,
+        reproducible: None,
+        lower_bound: None,
+        conflict: None,
+        closest: None,
+        error: Some(format!("the run cannot be resumed: {error}")),
+        statistics: Default::default(),
+    };
+    Update::ending(summary, result, &problem, Vec::new())
+}

@@ -1,0 +1,100 @@
+//! Opening a data folder. Nothing in it is changed until it is known to be ours and ours alone.
+
+use std::fs::{DirBuilder, File, TryLockError};
+use std::path::Path;
+
+use rusqlite::Connection;
+use shopfarm_proto::{ErrorKind, FarmError};
+
+use super::Store;
+
+/// "shop" in ASCII.
+const APPLICATION_ID: i32 = 0x7368_6F70;
+/// Covers the tables and the layout of what is in their blobs.
+const SCHEMA_VERSION: i32 = 1;
+
+const SCHEMA: &str = "
+    CREATE TABLE runs (
+        id INTEGER PRIMARY KEY,
+        name TEXT NOT NULL UNIQUE,
+        submitted_unix_ms INTEGER NOT NULL,
+        request_id TEXT UNIQUE,
+        fingerprint BLOB,
+        summary BLOB -- null while the run is open
+    );
+    CREATE INDEX open_runs ON runs (id) WHERE summary IS NULL;
+    CREATE TABLE parts (
+        run INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
+        kind TEXT NOT NULL,
+        data BLOB NOT NULL,
+        PRIMARY KEY (run, kind)
+    );
+    CREATE TABLE attempt_log (
+        run INTEGER NOT NULL REFERENCES runs ON DELETE CASCADE,
+        first_attempt INTEGER NOT NULL,
+        data BLOB NOT NULL,
+        PRIMARY KEY (run, first_attempt)
+    );";
+
+type Cause = Box<dyn std::error::Error>;
+
+impl Store {
+    pub(crate) fn open(folder: &Path) -> Result<Self, FarmError> {
+        let open = || -> Result<Self, Cause> {
+            let lock = lock(folder)?;
+            let mut connection = Connection::open(folder.join("shopfarm.db"))?;
+            prepare(&mut connection)?;
+            Ok(Self { connection, _lock: lock })
+        };
+        open().map_err(|cause| {
+            let message = format!("cannot use the data folder {}: {cause}", folder.display());
+            FarmError::new(ErrorKind::Storage, message)
+        })
+    }
+}
+
+fn lock(folder: &Path) -> Result<File, Cause> {
+    let mut builder = DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(folder)?;
+    let file = File::options().create(true).append(true).open(folder.join("lock"))?;
+    match file.try_lock() {
+        Ok(()) => Ok(file),
+        Err(TryLockError::WouldBlock) => Err(
+            "it is already in use by another coordinator; stop that one or give another --data-dir"
+                .into(),
+        ),
+        Err(TryLockError::Error(error)) => Err(error.into()),
+    }
+}
+
+fn prepare(connection: &mut Connection) -> Result<(), Cause> {
+    let number = |sql| connection.query_row(sql, [], |row| row.get::<_, i32>(0));
+    let is_new = number("SELECT count(*) FROM sqlite_schema")? == 0;
+    if !is_new && number("PRAGMA application_id")? != APPLICATION_ID {
+        return Err("its shopfarm.db belongs to another program".into());
+    }
+    let version = number("PRAGMA user_version")?;
+    if version > SCHEMA_VERSION {
+        return Err(format!(
+            "a newer shopfarm wrote it, with schema version {version}, and this one knows \
+             {SCHEMA_VERSION}; upgrade, or give another --data-dir"
+        )
+        .into());
+    }
+    if is_new {
+        connection.execute_batch("PRAGMA auto_vacuum = INCREMENTAL")?;
+    }
+    connection.execute_batch(
+        "PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16777216; PRAGMA foreign_keys = ON",
+    )?;
+    if is_new {
+        let transaction = connection.transaction()?;
+        transaction.execute_batch(SCHEMA)?;
+        transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
+        transaction.pragma_update(None, "user_version", SCHEMA_VERSION)?;
+        transaction.commit()?;
+    }
+    Ok(())
+}
