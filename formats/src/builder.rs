@@ -64,26 +64,36 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// What a job is called where its file gives no name.
-    pub fn next_job_name(&self) -> String {
-        format!("J{}", self.problem.jobs.len())
-    }
-
+    /// With no name, it is called `J` and its place from 0.
     pub fn add_job(
         &mut self,
         mark: Mark,
-        name: String,
+        name: Option<String>,
         release: Decimal,
         deadline: Option<Decimal>,
     ) -> Result<(), InputError> {
         self.check_room(mark, self.job_marks.len())?;
-        let [release, deadline] = self.ticks(mark, [Some(release), deadline]);
+        let jobs = &mut self.problem.jobs;
         // Jobs tend to be of one length.
-        let steps = self.problem.jobs.last().map_or(0, |job| job.operations.len());
-        let (release, operations) = (release.unwrap_or(0), Vec::with_capacity(steps));
-        self.problem.jobs.push(Job { name, release, deadline, operations });
+        let operations = Vec::with_capacity(jobs.last().map_or(0, |job| job.operations.len()));
+        jobs.push(Job { operations, ..Job::default() });
         self.job_marks.push((mark, self.operation_marks.len()));
+        self.describe_job(name, release, deadline);
         Ok(())
+    }
+
+    /// Replaces what the last job was added with.
+    pub fn describe_job(
+        &mut self,
+        name: Option<String>,
+        release: Decimal,
+        deadline: Option<Decimal>,
+    ) {
+        let Some(index) = self.job_marks.len().checked_sub(1) else { return };
+        let [release, deadline] = self.ticks(self.job_marks[index].0, [Some(release), deadline]);
+        let job = &mut self.problem.jobs[index];
+        job.name = name.unwrap_or_else(|| format!("J{index}"));
+        (job.release, job.deadline) = (release.unwrap_or(0), deadline);
     }
 
     /// Adds a step to the last job.
@@ -146,7 +156,9 @@ impl<'a> Builder<'a> {
         times: [Option<Decimal>; N],
     ) -> [Option<Time>; N] {
         for time in times.iter().flatten() {
-            refine(&mut self.problem, time.places);
+            if time.places > self.problem.time.decimals {
+                refine(&mut self.problem, time.places);
+            }
             if time.was_rounded && !std::mem::replace(&mut self.has_rounded, true) {
                 self.log.warn(&(self.locate)(at, None), ROUNDED);
             }

@@ -44,6 +44,11 @@ impl<'a> Log<'a> {
         Self { file, faults: RefCell::default(), notes: RefCell::default() }
     }
 
+    /// A log of the same file that holds nothing yet.
+    pub fn fresh(&self) -> Self {
+        Self::new(self.file)
+    }
+
     /// Reading on would add nothing to the message.
     pub fn is_full(&self) -> bool {
         self.faults.borrow().len() >= MOST_FAULTS

@@ -21,40 +21,69 @@ impl fmt::Display for ProblemHash {
     }
 }
 
-/// No valid time has this value.
-const ABSENT: Time = Time::MIN;
-
 impl Problem {
     pub fn hash(&self) -> ProblemHash {
-        let mut digest = Sha256::new();
-        add_numbers(&mut digest, [self.time.decimals.into(), self.machines.len() as i64]);
-        for machine in &self.machines {
-            add_text(&mut digest, machine);
-        }
+        let mut recipe = Recipe(Vec::new());
+        recipe.count(self.time.decimals.into());
+        recipe.count(self.machines.len());
+        self.machines.iter().for_each(|machine| recipe.text(machine));
         for job in &self.jobs {
-            add_text(&mut digest, &job.name);
-            let steps = job.operations.len() as i64;
-            add_numbers(&mut digest, [job.release, job.deadline.unwrap_or(ABSENT), steps]);
+            recipe.text(&job.name);
+            recipe.times([Some(job.release), job.deadline]);
+            recipe.count(job.operations.len());
             for operation in &job.operations {
-                let numbers = [
-                    operation.machine as i64,
-                    operation.duration,
-                    operation.max_duration.unwrap_or(ABSENT),
-                    operation.min_wait,
-                    operation.max_wait.unwrap_or(ABSENT),
-                ];
-                add_numbers(&mut digest, numbers);
+                recipe.count(operation.machine);
+                recipe.times([Some(operation.duration), operation.max_duration]);
+                recipe.times([Some(operation.min_wait), operation.max_wait]);
             }
         }
-        ProblemHash(digest.finalize().into())
+        ProblemHash(Sha256::digest(recipe.0).into())
     }
 }
 
-fn add_numbers<const COUNT: usize>(digest: &mut Sha256, numbers: [i64; COUNT]) {
-    digest.update(numbers.map(i64::to_le_bytes).as_flattened());
+/// Numbers take as few bytes as they need, since hashing is on the way to every answer.
+struct Recipe(Vec<u8>);
+
+impl Recipe {
+    fn number(&mut self, mut number: u64) {
+        while number >= 0x80 {
+            self.0.push(number as u8 | 0x80);
+            number >>= 7;
+        }
+        self.0.push(number as u8);
+    }
+
+    fn count(&mut self, count: usize) {
+        self.number(count as u64);
+    }
+
+    /// 0 is none, and the others run 0, -1, 1, -2 and so on.
+    fn times(&mut self, times: [Option<Time>; 2]) {
+        for time in times {
+            self.number(
+                time.map_or(0, |time| (((time << 1) ^ (time >> 63)) as u64).wrapping_add(1)),
+            );
+        }
+    }
+
+    fn text(&mut self, text: &str) {
+        self.count(text.len());
+        self.0.extend(text.bytes());
+    }
 }
 
-fn add_text(digest: &mut Sha256, text: &str) {
-    add_numbers(digest, [text.len() as i64]);
-    digest.update(text);
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::{Job, Operation};
+
+    #[test]
+    fn the_recipe_is_fixed_and_leaves_out_labels() {
+        let operation = Operation { name: Some("cut".into()), ..Operation::fixed(0, 64) };
+        let job =
+            Job { name: "A".into(), release: -1, deadline: None, operations: vec![operation] };
+        let problem = Problem { machines: vec!["m".into()], jobs: vec![job], ..Problem::default() };
+        let bytes = [0, 1, 1, b'm', 1, b'A', 2, 0, 1, 0, 0x81, 1, 0x81, 1, 1, 0];
+        assert_eq!(problem.hash().0, *Sha256::digest(bytes));
+    }
 }

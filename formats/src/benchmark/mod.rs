@@ -104,7 +104,7 @@ fn build(routes: Vec<Route>, log: &Log) -> Result<Problem, InputError> {
     let locate = |line, _| format!("line {line}");
     let mut builder = Builder::new(TimeScale::default(), log, &locate);
     for Route { line, steps, lags } in routes {
-        builder.add_job(line, builder.next_job_name(), Decimal::default(), None)?;
+        builder.add_job(line, None, Decimal::default(), None)?;
         for (step, (machine, duration)) in steps.into_iter().enumerate() {
             let machine = format!("M{machine}");
             let mut draft = OperationDraft::fixed(&machine, duration);

@@ -13,6 +13,9 @@ const MARKS_STYLE: &str = include_str!("marks.css");
 const PAGE_STYLE: &str = include_str!("page.css");
 const PAGE_SCRIPT: &str = include_str!("page.js");
 
+/// Outlines would cover narrow bars.
+const DENSE_STYLE: &str = "[data-job] .bar { stroke-width: 0 } [data-job].late .bar, [data-job].conflict .bar { stroke-width: 1 }";
+
 const MARGIN: usize = 24;
 const MOST_ROWS: usize = 2500;
 /// A picture does not scroll, and its machines already show every operation.
@@ -77,11 +80,12 @@ pub fn svg(problem: &Problem, result: &RunResult) -> String {
             put!(body, r#"<text class="remark" y="{y}">{remark}</text>"#);
         }
     }
+    let thin = if width_for(&chart, 12.0) > frame.width { DENSE_STYLE } else { "" };
     let (width, height) = (left + frame.width as usize + 2 * MARGIN, y + MARGIN);
     format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img">
 <title>{title}</title>
-<style>{MARKS_STYLE}</style>
+<style>{MARKS_STYLE}{thin}</style>
 <rect width="100%" height="100%" fill="#fff"/>
 <g transform="translate({MARGIN})">{body}</g>
 </svg>
@@ -92,16 +96,19 @@ pub fn svg(problem: &Problem, result: &RunResult) -> String {
 pub fn html(problem: &Problem, result: &RunResult) -> String {
     let chart = Chart::new(problem, result, true);
     let width = 720.0;
-    let zooms = ((width_for(&chart, 80.0) / width).log2().ceil() as u32).clamp(2, MOST_ZOOMS);
+    let fair_width = width_for(&chart, 80.0);
+    let zooms = ((fair_width / width).log2().ceil() as u32).clamp(2, MOST_ZOOMS);
     let mut zoom_style = String::new();
+    // Outlines thin with the bars, which they would otherwise cover.
     for zoom in 0..=zooms {
         let hidden = (0..=zooms).filter(|&other| other != zoom).map(|other| format!(".t{other}"));
         let hidden: Vec<_> =
             hidden.chain((zoom + 1..=zooms).map(|other| format!(".z{other}"))).collect();
         put!(
             zoom_style,
-            r#"[data-zoom="{zoom}"] {{ --zoom: {}; :is({}) {{ display: none }} }}"#,
+            r#"[data-zoom="{zoom}"] {{ --zoom: {}; --edge: {:.2}; :is({}) {{ display: none }} }}"#,
             1 << zoom,
+            (width * f64::from(1 << zoom) / (fair_width / 4.0)).min(1.0),
             hidden.join(",")
         );
     }

@@ -16,6 +16,8 @@ pub const AXIS_HEIGHT: usize = 24;
 const COLOURS: usize = 12;
 /// Past this a browser slows down, so bars merge into stretches of busy time.
 const MOST_DETAILED_BARS: usize = 20_000;
+/// The page hides bars that are out of view in groups of this many.
+const TILE_BARS: usize = 25;
 const MOST_NAME_COLUMNS: usize = 28;
 
 /// How wide the plot is drawn.
@@ -218,7 +220,18 @@ impl<'a> Painter<'a> {
     fn bars(&mut self, top: usize, bars: &[Bar<'a>], label: impl Fn(&Bar) -> &'a str) {
         let (y, height) = (top + self.row_height / 6, self.row_height * 2 / 3);
         if self.is_detailed {
-            return bars.iter().for_each(|bar| self.bar(bar, y, height, label(bar)));
+            for tile in bars.chunks(TILE_BARS) {
+                let reach = tile
+                    .iter()
+                    .map(|bar| bar.span.end.max(bar.latest_start.unwrap_or(bar.span.end)))
+                    .max();
+                let [from, to] = [Some(tile[0].span.start), reach]
+                    .map(|time| self.chart.fraction(time.unwrap_or_default()));
+                put!(self.panel.plot, r#"<g data-tile="{top} {from:.5} {to:.5}">"#);
+                tile.iter().for_each(|bar| self.bar(bar, y, height, label(bar)));
+                self.panel.plot += "</g>";
+            }
+            return;
         }
         let chart = self.chart;
         let is_marked = |bar: &&Bar| chart.lateness[bar.job] > 0 || chart.conflict_jobs[bar.job];
@@ -242,10 +255,10 @@ impl<'a> Painter<'a> {
             (false, true) => " aside",
             (false, false) => "",
         };
-        let thin = if pixels < 5.0 { " thin" } else { "" };
+
         put!(
             self.panel.plot,
-            r#"<g class="c{}{late}{role}{thin}" data-job="{}">"#,
+            r#"<g class="c{}{late}{role}" data-job="{}">"#,
             bar.job % COLOURS,
             bar.job
         );

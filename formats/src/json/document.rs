@@ -2,19 +2,16 @@
 //! every fault has a line and a column.
 
 use std::borrow::Cow;
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::fmt;
 
-use serde::Deserializer as _;
-use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
+use serde::de::DeserializeSeed;
 use serde_json::Deserializer;
-use serde_json::value::RawValue;
 
+use super::walk::{Visit, Walk};
 use crate::builder::{Mark, job_and_step};
 use crate::message::{InputError, Log, nearest, quoted, shortened};
 use crate::value::Decimal;
-
-const MOST_FIELDS: usize = 1000;
 
 /// A value as it stands in the text, with the name that messages give it.
 #[derive(Clone, Copy)]
@@ -27,14 +24,18 @@ pub struct Object<'a> {
     /// A place in or near it.
     pub at: &'a str,
     /// Keys, still in their quotes, and values.
-    pairs: Vec<(&'a str, &'a str)>,
+    pub(super) pairs: Vec<(&'a str, &'a str)>,
 }
 
 impl<'a> Object<'a> {
+    pub fn at(at: &'a str) -> Self {
+        Self { at, pairs: Vec::new() }
+    }
+
     /// A look ahead at one field, which reports no fault.
     pub fn first(&self, name: &'static str) -> Option<Field<'a>> {
-        let is_named = |key: &str| unquote(key).is_some_and(|key| key == name);
-        let &(_, json) = self.pairs.iter().find(|&&(key, json)| is_named(key) && json != "null")?;
+        let &(_, json) =
+            self.pairs.iter().find(|&&(key, json)| is_key(key, name) && json != "null")?;
         Some(Field { name, json })
     }
 
@@ -52,14 +53,14 @@ pub enum Others {
 pub struct Document<'a> {
     text: &'a str,
     pub log: &'a Log<'a>,
-    /// The job and the operation being read, for messages.
-    pub job: RefCell<String>,
+    /// The name, as JSON, of the job being read, and its operation, for messages.
+    pub job: Cell<&'a str>,
     pub operation: Cell<Option<usize>>,
 }
 
 impl<'a> Document<'a> {
     pub fn new(text: &'a str, log: &'a Log<'a>) -> Self {
-        Self { text, log, job: RefCell::default(), operation: Cell::default() }
+        Self { text, log, job: Cell::default(), operation: Cell::default() }
     }
 
     pub fn root(&self) -> Field<'a> {
@@ -81,30 +82,44 @@ impl<'a> Document<'a> {
         if self.log.is_full() {
             return;
         }
-        let (mut place, job) = (self.place(self.mark(at)), self.job.borrow());
-        if !job.is_empty() {
+        let mut place = self.place(self.mark(at));
+        if let Some(job) = unquote(self.job.get()) {
             place = format!("{place}, {}", job_and_step(&job, self.operation.get()));
         }
         self.log.fault(&place, cause);
     }
 
     pub fn object(&self, field: Field<'a>) -> Result<Object<'a>, InputError> {
-        let mut object = Object { at: field.json, pairs: Vec::new() };
+        let mut object = Object::at(field.json);
+        self.walk(field, &mut object, &[], &mut |_, _, _| Ok(())).map(|()| object)
+    }
+
+    /// Reads an object in one pass, visiting the objects of the nested lists that `path` names.
+    pub fn walk(
+        &self,
+        field: Field<'a>,
+        object: &mut Object<'a>,
+        path: &[&str],
+        visit: Visit<'a, '_>,
+    ) -> Result<(), InputError> {
+        let mut walk = Walk { text: self.text, visit, stopped: None };
         let mut parser = Deserializer::from_str(field.json);
-        let outcome = (&mut object).deserialize(&mut parser).and_then(|()| parser.end());
-        outcome.map(|()| object).map_err(|error| self.refuse(field, &error))
+        let outcome =
+            walk.object(object, path).deserialize(&mut parser).and_then(|()| parser.end());
+        outcome.map_err(|error| walk.stopped.unwrap_or_else(|| self.refuse(field, &error)))
     }
 
     /// Visits each object of a list.
     pub fn each_object(
         &self,
         field: Field<'a>,
-        visit: impl FnMut(&Object<'a>) -> Result<(), InputError>,
+        mut visit: impl FnMut(&Object<'a>) -> Result<(), InputError>,
     ) -> Result<(), InputError> {
-        let mut stopped = None;
-        let list = List { at: field.json, visit, stopped: &mut stopped };
-        let outcome = Deserializer::from_str(field.json).deserialize_seq(list);
-        outcome.map_err(|error| stopped.unwrap_or_else(|| self.refuse(field, &error)))
+        let mut walk =
+            Walk { text: self.text, visit: &mut |_, _, object| visit(object), stopped: None };
+        let mut parser = Deserializer::from_str(field.json);
+        let outcome = walk.list(&Object::at(field.json), &[]).deserialize(&mut parser);
+        outcome.map_err(|error| walk.stopped.unwrap_or_else(|| self.refuse(field, &error)))
     }
 
     /// A field's value as a plain Rust type.
@@ -121,20 +136,21 @@ impl<'a> Document<'a> {
     ) -> [Option<Field<'a>>; N] {
         let (mut fields, mut seen) = ([None; N], [false; N]);
         for &(raw_key, json) in &object.pairs {
-            let key = unquote(raw_key).unwrap_or(Cow::Borrowed(raw_key));
-            match names.iter().position(|name| *name == key) {
+            let key = || unquote(raw_key).unwrap_or(Cow::Borrowed(raw_key));
+            let find = |key: &str| names.iter().position(|name| *name == key);
+            match find(&raw_key[1..raw_key.len() - 1]).or_else(|| find(&key())) {
                 Some(index) if std::mem::replace(&mut seen[index], true) => {
-                    self.fault(raw_key, format_args!("the field {key:?} is repeated"));
+                    self.fault(raw_key, format_args!("the field {:?} is repeated", key()));
                 }
                 Some(index) if json != "null" => {
                     fields[index] = Some(Field { name: names[index], json });
                 }
                 None if others == Others::Refused => {
-                    let hint = match nearest(&key, &names) {
+                    let hint = match nearest(&key(), &names) {
                         Some(name) => format!("did you mean {name:?}?"),
                         None => format!("the fields are {}", names.join(", ")),
                     };
-                    self.fault(raw_key, format_args!("unknown field {}; {hint}", quoted(&key)));
+                    self.fault(raw_key, format_args!("unknown field {}; {hint}", quoted(&key())));
                 }
                 _ => {}
             }
@@ -186,68 +202,19 @@ impl<'a> Document<'a> {
         let offset = lines_before.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        let what = if error.is_data() { field.name } else { "not valid JSON" };
-        let cause = format!("{what}: {}", shortened(cause, 200));
+        let what = if error.is_data() { "" } else { "not valid JSON: " };
+        let cause = format!("{what}{}", shortened(cause, 200));
         self.fault(&field.json[field.json.floor_char_boundary(offset)..], cause);
         self.log.error()
     }
+}
+
+pub(super) fn is_key(json: &str, name: &str) -> bool {
+    json.len() >= name.len() + 2 && unquote(json).is_some_and(|key| key == name)
 }
 
 fn unquote(json: &str) -> Option<Cow<'_, str>> {
     let inner = json.strip_prefix('"')?.strip_suffix('"')?;
     let has_escapes = inner.bytes().any(|byte| byte == b'\\');
     if has_escapes { serde_json::from_str(json).ok().map(Cow::Owned) } else { Some(inner.into()) }
-}
-
-impl<'a> DeserializeSeed<'a> for &mut Object<'a> {
-    type Value = ();
-
-    fn deserialize<D: serde::Deserializer<'a>>(self, parser: D) -> Result<(), D::Error> {
-        parser.deserialize_map(self)
-    }
-}
-
-impl<'a> Visitor<'a> for &mut Object<'a> {
-    type Value = ();
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("an object in { }")
-    }
-
-    fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<(), M::Error> {
-        self.pairs.clear();
-        while let Some((key, value)) = map.next_entry::<&RawValue, &RawValue>()? {
-            if self.pairs.len() == MOST_FIELDS {
-                return Err(Error::custom(format!("an object has over {MOST_FIELDS} fields")));
-            }
-            self.pairs.push((key.get(), value.get()));
-        }
-        self.at = self.pairs.first().map_or(self.at, |&(key, _)| key);
-        Ok(())
-    }
-}
-
-struct List<'a, 'b, F> {
-    at: &'a str,
-    visit: F,
-    stopped: &'b mut Option<InputError>,
-}
-
-impl<'a, F: FnMut(&Object<'a>) -> Result<(), InputError>> Visitor<'a> for List<'a, '_, F> {
-    type Value = ();
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("a list in [ ]")
-    }
-
-    fn visit_seq<S: SeqAccess<'a>>(mut self, mut list: S) -> Result<(), S::Error> {
-        let mut object = Object { at: self.at, pairs: Vec::new() };
-        while list.next_element_seed(&mut object)?.is_some() {
-            if let Err(error) = (self.visit)(&object) {
-                *self.stopped = Some(error);
-                return Err(Error::custom("stopped"));
-            }
-        }
-        Ok(())
-    }
 }

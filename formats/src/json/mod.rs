@@ -4,6 +4,7 @@ pub mod document;
 mod problem;
 mod public;
 pub mod record;
+mod walk;
 mod write_problem;
 mod write_result;
 mod writer;
@@ -33,7 +34,8 @@ pub fn check_version(document: &Document, version: Option<Field>) -> Result<(), 
         Some(field) if document.count(field).is_some_and(|found| found != FORMAT_VERSION) => {
             let cause =
                 format!("format_version is {}; this shopfarm reads {FORMAT_VERSION}", field.json);
-            Err(document.log.fatal(&document.place(document.mark(field.json)), cause))
+            // Whatever else seemed wrong may be right in that version.
+            Err(document.log.fresh().fatal(&document.place(document.mark(field.json)), cause))
         }
         _ => Ok(()),
     }

@@ -11,33 +11,40 @@ use crate::value::{Decimal, Dialect, read_origin};
 
 pub fn read_problem(text: &str, log: &Log) -> Result<Problem, InputError> {
     let document = Document::new(text, log);
-    let top = document.object(document.root())?;
+    let locate = |mark, _| document.place(mark);
+    let builder = Builder::new(TimeScale::default(), log, &locate);
+    let mut jobs = Jobs { document: &document, builder, steps_read: 0 };
+    let mut top = Object::at(text);
+    let outcome = document.walk(
+        document.root(),
+        &mut top,
+        &["jobs", "operations"],
+        &mut |below, parent, object| {
+            if below == 0 { jobs.read_operation(parent, object) } else { jobs.finish_job(object) }
+        },
+    );
+    document.job.take();
+    check_version(&document, top.first("format_version"))?;
+    outcome?;
     if top.has("data") && top.has("machines") {
         return public::read_flat(&document, &top);
     }
     if !top.has("jobs") && (top.has("schedule") || top.has("status")) {
         return Err(log.fatal("", "this is a result, where a problem is needed"));
     }
-    check_version(&document, top.first("format_version"))?;
     let names = ["name", "jobs", "time", "format_version", "$schema"];
-    let [name, jobs, time, _, _] = document.pick(&top, names, Others::Refused);
+    let [name, list, time, _, _] = document.pick(&top, names, Others::Refused);
     let name = name.and_then(|name| document.text(name)).map(Into::into);
     let time = read_time_scale(&document, time, Others::Refused)?;
-    let jobs = document.require(&top, "jobs", jobs).ok_or_else(|| log.error())?;
+    require_list(&document, document.require(&top, "jobs", list));
+    let problem = jobs.builder.finish()?;
+    Ok(Problem { name, time: TimeScale { decimals: problem.time.decimals, ..time }, ..problem })
+}
 
-    let locate = |mark, _| document.place(mark);
-    let mut builder = Builder::new(time, log, &locate);
-    document.each_object(jobs, |job| {
-        document.job.replace(builder.next_job_name());
-        if job.has("durations") && job.has("resources") {
-            public::read_sadeh_job(&document, job, &mut builder)?;
-        } else {
-            read_job(&document, job, &mut builder)?;
-        }
-        document.job.take();
-        Ok(())
-    })?;
-    Ok(Problem { name, ..builder.finish()? })
+fn require_list(document: &Document, field: Option<Field>) {
+    if let Some(field) = field.filter(|field| !field.json.starts_with('[')) {
+        document.mismatch::<()>(field, "a list in [ ]");
+    }
 }
 
 pub fn read_time_scale<'a>(
@@ -59,55 +66,72 @@ pub fn read_time_scale<'a>(
     Ok(TimeScale { unit, origin, ..TimeScale::default() })
 }
 
-fn read_job<'a>(
-    document: &Document<'a>,
-    job: &Object<'a>,
-    builder: &mut Builder,
-) -> Result<(), InputError> {
-    // The name comes first, so that a fault in any other field can give it.
-    if let Some(name) = job.first("name").and_then(|name| document.name(name)) {
-        document.job.replace(name.into());
-    }
-    let names = ["name", "release", "deadline", "operations"];
-    let [_, release, deadline, operations] = document.pick(job, names, Others::Refused);
-    let [release, deadline] = [release, deadline].map(|field| document.number(field?));
-    let name = document.job.borrow().clone();
-    builder.add_job(document.mark(job.at), name, release.unwrap_or_default(), deadline)?;
-    let Some(operations) = operations else { return Ok(()) };
-    let mut index = 0;
-    document.each_object(operations, |operation| {
-        document.operation.set(Some(index));
-        read_operation(document, operation, builder)?;
-        document.operation.set(None);
-        index += 1;
-        Ok(())
-    })
+/// A faulty field gets a harmless value, so that the faults after it are found too.
+struct Jobs<'a, 'b> {
+    document: &'b Document<'a>,
+    builder: Builder<'b>,
+    /// Of the job being read.
+    steps_read: usize,
 }
 
-/// A faulty field gets a harmless value, so that the faults after it are found too.
-fn read_operation<'a>(
-    document: &Document<'a>,
-    operation: &Object<'a>,
-    builder: &mut Builder,
-) -> Result<(), InputError> {
-    let names =
-        ["machine", "duration", "max_duration", "min_wait", "max_wait", "name", "step_label"];
-    let [machine, duration, max_duration, min_wait, max_wait, name, step_label] =
-        document.pick(operation, names, Others::Refused);
-    let machine = document.require(operation, "machine", machine).and_then(|f| document.name(f));
-    let duration = document.require(operation, "duration", duration);
-    let duration = duration.and_then(|field| document.number(field)).unwrap_or_default();
-    let [name, step_label] = [name, step_label].map(|field| document.text(field?));
-    let draft = OperationDraft {
-        name: name.as_deref(),
-        step_label: step_label.as_deref(),
-        machine: machine.as_deref().unwrap_or_default(),
-        duration,
-        max_duration: max_duration.map_or(Some(duration), |field| limit(document, field)),
-        min_wait: min_wait.and_then(|field| document.number(field)).unwrap_or_default(),
-        max_wait: max_wait.and_then(|field| limit(document, field)),
-    };
-    builder.add_operation(document.mark(operation.at), draft)
+impl<'a> Jobs<'a, '_> {
+    /// A job's other fields may follow its operations, so at first it has only a name for messages.
+    fn begin_job(&mut self, job: &Object<'a>) -> Result<(), InputError> {
+        self.document.job.replace(job.first("name").map_or("", |name| name.json));
+        self.builder.add_job(self.document.mark(job.at), None, Decimal::default(), None)
+    }
+
+    fn finish_job(&mut self, job: &Object<'a>) -> Result<(), InputError> {
+        let document = self.document;
+        match std::mem::take(&mut self.steps_read) {
+            0 if job.has("durations") && job.has("resources") => {
+                return public::read_sadeh_job(document, job, &mut self.builder);
+            }
+            0 => self.begin_job(job)?,
+            _ => document.operation.set(None),
+        }
+        let names = ["name", "release", "deadline", "operations"];
+        let [name, release, deadline, operations] = document.pick(job, names, Others::Refused);
+        let [release, deadline] = [release, deadline].map(|field| document.number(field?));
+        let name = name.and_then(|name| document.name(name)).map(Into::into);
+        require_list(document, operations);
+        self.builder.describe_job(name, release.unwrap_or_default(), deadline);
+        document.job.take();
+        Ok(())
+    }
+
+    fn read_operation(
+        &mut self,
+        job: &Object<'a>,
+        operation: &Object<'a>,
+    ) -> Result<(), InputError> {
+        if self.steps_read == 0 {
+            self.begin_job(job)?;
+        }
+        let document = self.document;
+        document.operation.set(Some(self.steps_read));
+        self.steps_read += 1;
+        let names =
+            ["machine", "duration", "max_duration", "min_wait", "max_wait", "name", "step_label"];
+        let [machine, duration, max_duration, min_wait, max_wait, name, step_label] =
+            document.pick(operation, names, Others::Refused);
+        let machine =
+            document.require(operation, "machine", machine).and_then(|field| document.name(field));
+        let duration = document.require(operation, "duration", duration);
+        let duration = duration.and_then(|field| document.number(field)).unwrap_or_default();
+        let name = name.and_then(|field| document.text(field));
+        let step_label = step_label.and_then(|field| document.text(field));
+        let draft = OperationDraft {
+            name: name.as_deref(),
+            step_label: step_label.as_deref(),
+            machine: machine.as_deref().unwrap_or_default(),
+            duration,
+            max_duration: max_duration.map_or(Some(duration), |field| limit(document, field)),
+            min_wait: min_wait.and_then(|field| document.number(field)).unwrap_or_default(),
+            max_wait: max_wait.and_then(|field| limit(document, field)),
+        };
+        self.builder.add_operation(document.mark(operation.at), draft)
+    }
 }
 
 fn limit(document: &Document, field: Field) -> Option<Decimal> {

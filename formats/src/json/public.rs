@@ -41,7 +41,12 @@ pub fn read_flat<'a>(document: &Document<'a>, top: &Object<'a>) -> Result<Proble
                 document.fault(at, format_args!("operation {step} of job {job} is repeated"));
             }
             Some((same, _)) if same == job => {}
-            _ => builder.add_job(document.mark(at), format!("J{job}"), Decimal::default(), None)?,
+            _ => builder.add_job(
+                document.mark(at),
+                Some(format!("J{job}")),
+                Decimal::default(),
+                None,
+            )?,
         }
         let machine = format!("M{machine}");
         builder.add_operation(document.mark(at), OperationDraft::fixed(&machine, duration))?;
@@ -64,7 +69,7 @@ pub fn read_sadeh_job<'a>(
     let [durations, machines, release, due] = document.pick(job, names, Others::Refused);
     let [release, due] = [release, due].map(|field| document.number(field?));
     let mark = document.mark(job.at);
-    builder.add_job(mark, builder.next_job_name(), release.unwrap_or_default(), due)?;
+    builder.add_job(mark, None, release.unwrap_or_default(), due)?;
     let list = |field: Option<Field<'a>>| -> Result<Vec<&'a RawValue>, InputError> {
         field.map_or(Ok(Vec::new()), |field| document.parse(field))
     };

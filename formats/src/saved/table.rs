@@ -6,7 +6,7 @@ use shopfarm_common::time::Speller;
 use super::{Entry, Recorded};
 use crate::message::{InputError, Log, quoted};
 use crate::options::ReadOptions;
-use crate::table::cells::{Reading, learn_dialect, read_column};
+use crate::table::cells::{Column, Reading, learn_dialect};
 use crate::table::grid::Grid;
 use crate::table::header::Finder;
 use crate::table::vocabulary::{Field, SCHEDULE};
@@ -54,16 +54,20 @@ pub(super) fn entries(
         return Err(log.fatal(&grid.sheet_place(), "this holds no schedule"));
     }
     let scale = Speller::new(&problem.time);
+    let mut columns = fields.map(|field| Column::gather(&header, &rows, field));
     // The options describe the problem's table. What this one shows by itself comes first.
-    let mut dialect = learn_dialect(&header, &rows, &fields, &ReadOptions::default());
+    let mut dialect = learn_dialect(&header, &columns, &ReadOptions::default());
     dialect.fall_back_on(scale.notation);
     dialect.fall_back_on_options(options);
-    let [starts, ends] = fields.map(|field| read_column(&header, &rows, field, &dialect, log));
+    for (field, column) in fields.into_iter().zip(&mut columns) {
+        column.read(&header, &rows, field, &dialect, log);
+    }
+    let [starts, ends] = columns;
     let mut entries = Vec::with_capacity(rows.len());
     for (index, &row) in rows.iter().enumerate() {
         let text = |field| header.text(row, field).map(String::from);
-        let time = |field, readings: &[Reading]| {
-            let &Reading::Time(value) = readings.get(index)? else { return None };
+        let time = |field, column: &Column| {
+            let Reading::Time(value) = column.reading(index) else { return None };
             let report = |cause| {
                 let text = quoted(header.text(row, field).unwrap_or_default());
                 log.fault(&header.place(row, field), format!("{text} {cause}"));

@@ -11,6 +11,8 @@ use crate::message::{Log, quoted};
 use crate::options::ReadOptions;
 use crate::value::{Dialect, Value};
 
+const RECENT_CELLS: usize = 4093;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
     /// Also stands for a cell whose fault has been reported.
@@ -19,51 +21,92 @@ pub enum Reading {
     Time(Value),
 }
 
-pub fn learn_dialect(
-    header: &Header,
-    rows: &[Row],
-    fields: &[Field],
-    options: &ReadOptions,
-) -> Dialect {
-    // Only where commas part the columns is a point sure to be the decimal mark.
-    let mut dialect = Dialect::new(options, header.grid.separator == Some(b','));
-    let headings = || fields.iter().filter_map(|&field| header.heading(field));
-    dialect.date_order = dialect.date_order.or_else(|| headings().find_map(|h| h.date_order));
-    for heading in headings() {
-        let mut previous = None;
-        for cell in rows.iter().filter_map(|row| row.cell(heading.column)) {
-            if !cell.is_exact && previous.replace(cell.text) != Some(cell.text) {
-                dialect.learn(cell.text);
+/// The cells of one field. They repeat a lot, so most are read only once.
+#[derive(Default)]
+pub struct Column<'a> {
+    /// Each with the first row that has it.
+    distinct: Vec<(usize, Cell<'a>)>,
+    readings: Vec<Reading>,
+    /// For each row, a place in those two lists. Empty if the table lacks the column.
+    slots: Vec<Option<u32>>,
+}
+
+impl<'a> Column<'a> {
+    pub fn gather(header: &Header, rows: &[Row<'a>], field: Field) -> Self {
+        let mut column = Self::default();
+        let Some(heading) = header.heading(field) else { return column };
+        let mut recent = [None; RECENT_CELLS];
+        let slot = |(index, row): (usize, &Row<'a>)| {
+            let cell = row.cell(heading.column)?;
+            let mix = |sum: usize, byte| sum.wrapping_mul(31).wrapping_add(usize::from(byte));
+            let slot = &mut recent[cell.text.bytes().fold(0, mix) % RECENT_CELLS];
+            if slot.is_none_or(|slot: u32| column.distinct[slot as usize].1 != cell) {
+                *slot = Some(column.distinct.len() as u32);
+                column.distinct.push((index, cell));
+            }
+            *slot
+        };
+        column.slots = rows.iter().enumerate().map(slot).collect();
+        column
+    }
+
+    pub fn read(
+        &mut self,
+        header: &Header,
+        rows: &[Row],
+        field: Field,
+        dialect: &Dialect,
+        log: &Log,
+    ) {
+        let Some(heading) = header.heading(field) else { return };
+        let mut has_faults = false;
+        let read = |&(_, cell): &(usize, Cell)| {
+            read_cell(cell, field, heading, dialect)
+                .inspect_err(|_| has_faults = true)
+                .unwrap_or(Reading::Blank)
+        };
+        self.readings = self.distinct.iter().map(read).collect();
+        for &row in rows.iter().take_while(|_| has_faults && !log.is_full()) {
+            if let Some(Err(cause)) =
+                row.cell(heading.column).map(|cell| read_cell(cell, field, heading, dialect))
+            {
+                log.fault(&header.place(row, field), cause);
             }
         }
     }
-    dialect
+
+    pub fn reading(&self, row: usize) -> &Reading {
+        self.slots
+            .get(row)
+            .copied()
+            .flatten()
+            .map_or(&Reading::Blank, |slot| &self.readings[slot as usize])
+    }
+
+    /// Every time that occurs, with the first row that has it.
+    pub fn values(&self) -> impl Iterator<Item = (usize, Value)> {
+        self.distinct.iter().zip(&self.readings).filter_map(|(&(row, _), reading)| match reading {
+            Reading::Time(value) => Some((row, *value)),
+            _ => None,
+        })
+    }
+
+    pub fn change(&mut self, change: impl Fn(Value) -> Value) {
+        for reading in &mut self.readings {
+            if let Reading::Time(value) = reading {
+                *value = change(*value);
+            }
+        }
+    }
 }
 
-/// A reading for each row, or none at all if the table lacks the column.
-pub fn read_column<'a>(
-    header: &Header,
-    rows: &[Row<'a>],
-    field: Field,
-    dialect: &Dialect,
-    log: &Log,
-) -> Vec<Reading> {
-    let Some(heading) = header.heading(field) else { return Vec::new() };
-    // Columns get filled down, and dates are slow to read.
-    let mut previous = None;
-    let read = |&row: &Row<'a>| {
-        let Some(cell) = row.cell(heading.column) else { return Reading::Blank };
-        let same = previous.filter(|&(before, _)| before == cell).map(|(_, reading)| reading);
-        let reading = same.unwrap_or_else(|| {
-            read_cell(cell, field, heading, dialect).unwrap_or_else(|cause| {
-                log.fault(&header.place(row, field), cause);
-                Reading::Blank
-            })
-        });
-        previous = Some((cell, reading)).filter(|_| reading != Reading::Blank);
-        reading
-    };
-    rows.iter().map(read).collect()
+pub fn learn_dialect(header: &Header, columns: &[Column], options: &ReadOptions) -> Dialect {
+    // Only where commas part the columns is a point sure to be the decimal mark.
+    let mut dialect = Dialect::new(options, header.grid.separator == Some(b','));
+    dialect.date_order = dialect.date_order.or_else(|| header.date_order());
+    let cells = columns.iter().flat_map(|column| &column.distinct);
+    cells.filter(|(_, cell)| !cell.is_exact).for_each(|(_, cell)| dialect.learn(cell.text));
+    dialect
 }
 
 fn read_cell(

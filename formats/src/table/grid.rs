@@ -55,6 +55,7 @@ impl Grid {
     }
 
     /// `row` counts from 1.
+    #[inline]
     pub fn push(&mut self, row: usize, cell: Cell, log: &Log) -> Result<(), InputError> {
         let text = tidy(cell.text);
         if text.is_empty() {
@@ -126,9 +127,12 @@ impl<'a> Row<'a> {
         self.cells.iter().map(move |cell| self.view(cell))
     }
 
+    #[inline]
     pub fn cell(self, column: usize) -> Option<Cell<'a>> {
-        let found = self.cells.binary_search_by_key(&column, |cell| cell.column.into()).ok()?;
-        Some(self.view(&self.cells[found]))
+        // It is at its own place, or before it by as many cells as are empty.
+        let front = &self.cells[..self.cells.len().min(column + 1)];
+        let found = front.iter().rfind(|cell| usize::from(cell.column) <= column)?;
+        (usize::from(found.column) == column).then(|| self.view(found))
     }
 
     fn view(self, cell: &Stored) -> Cell<'a> {
@@ -139,6 +143,9 @@ impl<'a> Row<'a> {
 
 /// Removes the differences that nobody can see: outer spaces, and other encodings of one letter.
 fn tidy(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Cow::Borrowed(text);
+    }
     let is_blank =
         |c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{200b}' | '\u{feff}');
     let text = text.trim_matches(is_blank);

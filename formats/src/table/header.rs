@@ -1,5 +1,7 @@
 //! Finds a table's header, and which column holds each field.
 
+use shopfarm_common::time::DateOrder;
+
 use super::grid::{Cell, Grid, Row, TOP_ROWS, column_letters};
 use super::heading::{Heading, key};
 use super::vocabulary::{Field, SUGGESTIVE, UNSUPPORTED, Vocabulary};
@@ -169,6 +171,11 @@ impl<'a> Header<'a> {
     fn heading_place(&self, row: Row, heading: &Heading) -> String {
         let (letters, title) = (column_letters(heading.column), quoted(&heading.title));
         format!("{}, column {letters} ({title})", self.grid.place(row.number()))
+    }
+
+    /// As a heading such as `due (dd/mm/yyyy)` gives it.
+    pub fn date_order(&self) -> Option<DateOrder> {
+        self.columns.iter().flatten().find_map(|heading| heading.date_order)
     }
 
     /// The rows below it, without its own repeats at page breaks.

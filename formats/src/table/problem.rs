@@ -74,7 +74,12 @@ impl<'a> Table<'a> {
         for job in jobs {
             let [release, deadline] =
                 [Field::Release, Field::Deadline].map(|field| self.agreed(job, field));
-            builder.add_job(job.rows[0], job.name.into(), release.unwrap_or_default(), deadline)?;
+            builder.add_job(
+                job.rows[0],
+                Some(job.name.into()),
+                release.unwrap_or_default(),
+                deadline,
+            )?;
             for (step, &index) in job.rows.iter().enumerate() {
                 let mut draft = self.operation(index);
                 draft.step_label = draft.step_label.filter(|_| has_labels);
@@ -106,7 +111,7 @@ impl<'a> Table<'a> {
             self.log.fault(&header.place(row, field), format!("the {} {cause}", field.name()));
         }
         let duration = self.number(Field::Duration, index).unwrap_or_default();
-        let stretches = self.times.reading(Field::MaxDuration, index) != Reading::Blank;
+        let stretches = *self.times.reading(Field::MaxDuration, index) != Reading::Blank;
         OperationDraft {
             name: header.text(row, Field::Operation),
             step_label: header.text(row, Field::Step),
@@ -136,7 +141,8 @@ impl<'a> Table<'a> {
     /// A job's release or deadline, which may stand on any of its rows.
     fn agreed(&self, job: &JobRows, field: Field) -> Option<Decimal> {
         let reading = |index| self.times.reading(field, index);
-        let mut stated = job.rows.iter().copied().filter(|&index| reading(index) != Reading::Blank);
+        let mut stated =
+            job.rows.iter().copied().filter(|&index| *reading(index) != Reading::Blank);
         let first = stated.next()?;
         let number = self.number(field, first);
         let exact = |number: Option<Decimal>| number.map(Decimal::millionths);

@@ -2,7 +2,7 @@
 
 use shopfarm_common::time::{DateOrder, Nanos, Notation, TimeScale, Unit};
 
-use super::cells::{Reading, learn_dialect, read_column};
+use super::cells::{Column, Reading, learn_dialect};
 use super::grid::Row;
 use super::header::Header;
 use super::vocabulary::Field::{self, Deadline, Duration, MaxDuration, MaxWait, MinWait, Release};
@@ -16,8 +16,8 @@ pub struct Times<'a> {
     header: &'a Header<'a>,
     rows: &'a [Row<'a>],
     log: &'a Log<'a>,
-    /// By field and then by row.
-    columns: [Vec<Reading>; Field::COUNT],
+    /// By field.
+    columns: [Column<'a>; Field::COUNT],
     /// What the user means by a bare number.
     pub own_unit: Option<Unit>,
     pub scale: TimeScale,
@@ -33,9 +33,12 @@ impl<'a> Times<'a> {
     ) -> Result<Self, InputError> {
         let (columns, scale) = Default::default();
         let mut times = Self { header, rows, log, columns, own_unit: None, scale };
-        let dialect = learn_dialect(header, rows, &FIELDS, options);
         for field in FIELDS {
-            times.columns[field as usize] = read_column(header, rows, field, &dialect, log);
+            times.columns[field as usize] = Column::gather(header, rows, field);
+        }
+        let dialect = learn_dialect(header, &times.columns, options);
+        for field in FIELDS {
+            times.columns[field as usize].read(header, rows, field, &dialect, log);
             if header.heading(field).is_some_and(|heading| heading.has_unknown_remark) {
                 log.warn(&header.place(header.row, field), "what is in brackets is no known unit");
             }
@@ -47,16 +50,12 @@ impl<'a> Times<'a> {
         Ok(times)
     }
 
-    pub fn reading(&self, field: Field, row: usize) -> Reading {
-        self.columns[field as usize].get(row).copied().unwrap_or(Reading::Blank)
+    pub fn reading(&self, field: Field, row: usize) -> &Reading {
+        self.columns[field as usize].reading(row)
     }
 
     fn values(&self, field: Field) -> impl Iterator<Item = (usize, Value)> {
-        let readings = self.columns[field as usize].iter().enumerate();
-        readings.filter_map(|(row, reading)| match reading {
-            Reading::Time(value) => Some((row, *value)),
-            _ => None,
-        })
+        self.columns[field as usize].values()
     }
 
     fn all_values(&self) -> impl Iterator<Item = Value> {
@@ -68,14 +67,6 @@ impl<'a> Times<'a> {
             Value::Date(date) => Some((row, date)),
             _ => None,
         })
-    }
-
-    fn change(&mut self, field: Field, change: impl Fn(Value) -> Value) {
-        for reading in &mut self.columns[field as usize] {
-            if let Reading::Time(value) = reading {
-                *value = change(*value);
-            }
-        }
     }
 
     /// The cell's place, and its text followed by `cause`.
@@ -95,7 +86,7 @@ impl<'a> Times<'a> {
             let (place, text) = self.about(Deadline, row, meaning);
             self.log.note(&place, text);
         }
-        self.change(Deadline, Value::as_deadline);
+        self.columns[Deadline as usize].change(Value::as_deadline);
         let dates = |field| self.dates(field).map(move |(row, date)| (field, row, date.zone));
         let mut zoned = dates(Release).chain(dates(Deadline)).filter(|(.., zone)| zone.is_some());
         let Some((field, row, zone)) = zoned.next() else { return };
@@ -171,9 +162,9 @@ impl<'a> Times<'a> {
         let fallback = (first.is_some() || has_dates).then_some(Unit::Minute);
         self.own_unit = of_durations.or(given).or(implied).or(fallback);
         if let Some(unit) = given.or(implied) {
-            FIELDS
-                .into_iter()
-                .for_each(|field| self.change(field, |value| value.or_in(Some(unit))));
+            self.columns
+                .iter_mut()
+                .for_each(|column| column.change(|value| value.or_in(Some(unit))));
         }
         Ok(())
     }
@@ -188,7 +179,8 @@ impl<'a> Times<'a> {
                 _ => None,
             })
         };
-        let work = || bare(Duration).flatten().fold(0_i64, i64::saturating_add);
+        let work =
+            || bare(Duration).flatten().max().unwrap_or(0).saturating_mul(self.rows.len() as i64);
         is_dated
             && bare(field).all(|n| matches!(n, Some(40_000..60_000 | 20_000_101..21_000_101)))
             && work() < 10_000

@@ -28,6 +28,9 @@ pub struct Shape<'a> {
 
 impl<'a> Shape<'a> {
     pub fn of(text: &'a str) -> Option<Self> {
+        if text.bytes().filter(|byte| b" -./".contains(byte)).count() < 2 {
+            return None;
+        }
         let day = match text.split_once(':') {
             Some((front, _)) => front.trim_end_matches(|c: char| c.is_ascii_digit()),
             None => text,

@@ -55,16 +55,17 @@ impl Decimal {
 
     pub fn from_nanos(nanos: Nanos, unit: Unit) -> Self {
         let was_rounded = !Self::is_exact(nanos, unit);
-        let millionths = rounded_quotient(nanos, unit.nanos() / MILLION);
+        let millionths = rounded_quotient(nanos, millionth(unit));
         Self { was_rounded, ..Self::from_millionths(millionths) }
     }
 
     pub fn is_exact(nanos: Nanos, unit: Unit) -> bool {
-        nanos % (unit.nanos() / MILLION) == 0
+        divide(nanos, millionth(unit)).1 == 0
     }
 
     fn from_millionths(millionths: i128) -> Self {
-        let (whole, mut fraction) = (millionths / MILLION, (millionths % MILLION) as i64);
+        let (whole, fraction) = divide(millionths, MILLION);
+        let mut fraction = fraction as i64;
         let mut places = MOST_DECIMALS;
         while places > 0 && fraction % 10 == 0 {
             (fraction, places) = (fraction / 10, places - 1);
@@ -80,7 +81,7 @@ impl Decimal {
     }
 
     pub fn nanos(self, unit: Unit) -> Nanos {
-        self.millionths() * (unit.nanos() / MILLION)
+        self.millionths() * millionth(unit)
     }
 
     pub fn is_zero(self) -> bool {
@@ -93,6 +94,9 @@ impl Decimal {
 
     /// In ticks of `10^-decimals`, rounded down if they are too coarse.
     pub fn ticks(self, decimals: u8) -> Time {
+        if decimals == self.places {
+            return self.digits;
+        }
         let power = 10_i64.pow(decimals.abs_diff(self.places).into());
         if decimals >= self.places {
             self.digits.saturating_mul(power)
@@ -103,7 +107,19 @@ impl Decimal {
 }
 
 fn rounded_quotient(dividend: i128, divisor: i128) -> i128 {
-    (dividend + dividend.signum() * (divisor / 2)) / divisor
+    divide(dividend + dividend.signum() * (divisor / 2), divisor).0
+}
+
+fn millionth(unit: Unit) -> Nanos {
+    (unit.nanos() as i64 / MILLION as i64).into()
+}
+
+/// By a positive divisor. Nearly all times fit in 64 bits, where division is far quicker.
+fn divide(dividend: i128, divisor: i128) -> (i128, i128) {
+    match (i64::try_from(dividend), i64::try_from(divisor)) {
+        (Ok(dividend), Ok(divisor)) => ((dividend / divisor).into(), (dividend % divisor).into()),
+        _ => (dividend / divisor, dividend % divisor),
+    }
 }
 
 #[cfg(test)]
