@@ -2,24 +2,29 @@
 //!
 //! This crate is internal to shopfarm. Its interface changes without notice.
 
+mod bounds;
 mod conflict;
 mod control;
+mod engine;
 mod insertion;
+mod learning;
+mod neighbourhood;
 pub mod paper;
 mod shared;
 mod shop;
+mod shrink;
 mod tabu;
 
 use std::sync::Arc;
 
-use shopfarm_common::attempt::{Attempt, Conflict, Ending};
+use shopfarm_common::attempt::{Attempt, Ending};
 use shopfarm_common::problem::Problem;
-use shopfarm_common::schedule::Schedule;
 use shopfarm_common::strategy::Strategy;
 
 pub use self::control::{Control, Stopped, Unattended};
 use self::shared::Shared;
 use self::shop::Shop;
+pub use self::shrink::explain;
 
 /// A valid problem, with whatever its attempts share. Each part is built by the first that needs it.
 pub struct Prepared {
@@ -57,21 +62,11 @@ pub fn attempt(
 ) -> Result<Ending, Stopped> {
     let shop = prepared.shop(control)?;
     match attempt.strategy {
+        Strategy::Bounds => bounds::attempt(prepared, attempt, control),
         Strategy::Insertion => insertion::attempt(shop, attempt, control),
         Strategy::Tabu => tabu::attempt(shop, attempt, control),
+        Strategy::Neighbourhood => neighbourhood::attempt(shop, attempt, control),
+        Strategy::Learning => learning::attempt(&prepared.problem, shop, attempt, control),
         _ => paper::attempt(prepared, attempt, &mut workspace.paper, control),
     }
-}
-
-/// Shrinks a proved conflict until it is minimal, offering each smaller one on the way.
-///
-/// Given the closest schedule so far, it may also offer closer ones.
-pub fn explain(
-    prepared: &Prepared,
-    conflict: &Conflict,
-    _closest: Option<&Schedule>,
-    control: &mut dyn Control,
-) -> Result<Conflict, Stopped> {
-    prepared.shop(control)?;
-    Ok(conflict.clone())
 }

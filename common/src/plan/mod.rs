@@ -3,14 +3,19 @@
 //! A plan depends on the problem and the options alone, never on the number of threads, so the
 //! coordinator and every worker work out the same one.
 
+mod features;
+mod mix;
+#[cfg(test)]
+mod tests;
+
+use self::features::Features;
+pub use self::features::{MOST_LEARNING_PAIRS, MOST_MATRIX_OPERATIONS, pair_count};
+use self::mix::Mix;
 use crate::attempt::{Attempt, Given};
 use crate::options::{Goal, RunOptions};
 use crate::problem::Problem;
 use crate::seed::attempt_seed;
 use crate::strategy::Strategy;
-
-/// The most operations for which SP-PCP keeps its matrix of distances.
-pub const MOST_MATRIX_OPERATIONS: usize = 4000;
 
 /// In a reproducible run, an attempt is given only what earlier rounds of this size have found.
 const ROUND_SIZE: u64 = 8;
@@ -33,7 +38,11 @@ pub struct Slot {
 
 #[derive(Clone, Debug)]
 pub struct Plan {
-    strategies: Vec<Strategy>,
+    /// One for each strategy that the user named. They take attempt numbers in turn.
+    mixes: Vec<Mix>,
+    /// The places of those that have more than one attempt.
+    repeating: Vec<usize>,
+    builds_closest: bool,
     seed: u64,
     goal: Goal,
     max_attempts: Option<u64>,
@@ -41,25 +50,20 @@ pub struct Plan {
 
 impl Plan {
     /// Refuses a strategy that cannot handle the problem. `has_start` is whether the user gave a schedule.
-    pub fn new(
-        problem: &Problem,
-        options: &RunOptions,
-        _has_start: bool,
-    ) -> Result<Self, PlanError> {
-        let operations = problem.operation_count();
+    pub fn new(problem: &Problem, options: &RunOptions, has_start: bool) -> Result<Self, PlanError> {
         if options.strategies.is_empty() {
             return Err(PlanError("a run needs a strategy".into()));
         }
-        if operations > MOST_MATRIX_OPERATIONS {
-            return Err(PlanError(format!(
-                "the problem has {operations} operations; the limit is {MOST_MATRIX_OPERATIONS}"
-            )));
-        }
-        let sampling = Strategy::Dynamic { alpha: None, beta: Some(0.05) };
-        let resolve = |&strategy| if strategy == Strategy::Auto { sampling } else { strategy };
-        let strategies = options.strategies.iter().map(resolve).collect();
+        let features = Features::of(problem, options.goal, has_start);
+        let mix_of = |&strategy: &Strategy| match features.objection_to(strategy) {
+            Some(objection) => Err(PlanError(objection)),
+            None => Ok(Mix::new(strategy, &features)),
+        };
+        let mixes: Vec<Mix> = options.strategies.iter().map(mix_of).collect::<Result<_, _>>()?;
         Ok(Self {
-            strategies,
+            repeating: (0..mixes.len()).filter(|&place| mixes[place].repeats()).collect(),
+            mixes,
+            builds_closest: options.strategies[0] == Strategy::Auto,
             seed: options.seed,
             goal: options.goal,
             max_attempts: options.max_attempts,
@@ -68,12 +72,13 @@ impl Plan {
 
     /// How many attempts there are, if they end: by the user's limit, or as no strategy repeats.
     pub fn attempt_count(&self) -> Option<u64> {
-        self.max_attempts
+        let own = self.repeating.is_empty().then_some(self.mixes.len() as u64);
+        own.into_iter().chain(self.max_attempts).min()
     }
 
     /// Whether attempt 0 builds a schedule that may be late, which a proof then waits for.
     pub fn builds_closest(&self) -> bool {
-        false
+        self.builds_closest
     }
 
     /// In a reproducible run, `number` is given what the attempts below this one have found.
@@ -82,15 +87,12 @@ impl Plan {
     }
 
     pub fn slot(&self, number: u64) -> Slot {
-        let count = self.strategies.len() as u64;
-        let strategy = self.strategies[(number % count) as usize];
-        Slot {
-            strategy,
-            turn: number / count,
-            budget: u64::MAX,
-            goes_singly: false,
-            takes_start: false,
+        let (named, repeating) = (self.mixes.len() as u64, self.repeating.len() as u64);
+        if number < named || repeating == 0 {
+            return self.mixes[(number % named) as usize].slot(0);
         }
+        let later = number - named;
+        self.mixes[self.repeating[(later % repeating) as usize]].slot(1 + later / repeating)
     }
 
     /// Drops a starting schedule that the attempt's slot does not take.

@@ -35,7 +35,7 @@ impl<'a> Meter<'a> {
         self.control.checkpoint()
     }
 
-    pub(super) fn offer(&mut self, finding: Finding) {
+    pub(crate) fn offer(&mut self, finding: Finding) {
         self.control.offer(finding);
     }
 

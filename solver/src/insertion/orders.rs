@@ -44,7 +44,7 @@ impl Orders {
     /// The earliest schedule, by sweeping forwards in time and back along the jobs until nothing
     /// moves. Without maximum waits one sweep does it. With them the orders may have no schedule,
     /// or need too many sweeps.
-    pub(super) fn sweep(
+    pub(crate) fn sweep(
         &self,
         layout: &Layout,
         meter: &mut Meter,
@@ -142,7 +142,7 @@ impl Orders {
 }
 
 /// The earliest schedule with the machine orders of a valid one.
-pub(super) fn earliest(
+pub(crate) fn earliest(
     layout: &Layout,
     starts: &[Time],
     meter: &mut Meter,

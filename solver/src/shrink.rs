@@ -1,0 +1,198 @@
+//! Shrinks a conflict by leaving jobs out, and then machines, while the rest still cannot fit.
+//!
+//! Each question is put to the same portfolio as the run's own. Budgets grow from round to round,
+//! so that one hard question does not hold up the easy ones.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use shopfarm_common::attempt::{Attempt, Conflict, Finding, Given, Outcome};
+use shopfarm_common::options::Goal;
+use shopfarm_common::plan::{MOST_LEARNING_PAIRS, pair_count};
+use shopfarm_common::problem::{JobIndex, MachineIndex, Problem};
+use shopfarm_common::schedule::Schedule;
+use shopfarm_common::strategy::Strategy;
+
+use crate::bounds::load::{Loads, Shortfall, least_length};
+use crate::control::{Control, Stopped};
+use crate::insertion::meter::Meter;
+use crate::{Prepared, Workspace, conflict};
+
+const FIRST_BUDGET: u64 = 3000;
+const BUDGET_GROWTH: u64 = 5;
+/// For bettering the closest schedule, and for all the questions about machines together.
+const SIDE_BUDGET: u64 = 40_000;
+
+enum Answer {
+    Fits,
+    /// These jobs of the question are enough to show it.
+    DoesNotFit(Vec<JobIndex>),
+    Unknown,
+}
+
+/// Passes on a stop, but not findings about some other problem.
+struct Muted<'a>(&'a mut dyn Control);
+
+impl Control for Muted<'_> {
+    fn checkpoint(&mut self) -> Result<(), Stopped> {
+        self.0.checkpoint()
+    }
+
+    fn offer(&mut self, _finding: Finding) {}
+}
+
+/// Shrinks a proved conflict until it is minimal, offering each smaller one on the way.
+///
+/// Given the closest schedule so far, it may also offer a closer one.
+pub fn explain(
+    prepared: &Prepared,
+    conflict: &Conflict,
+    closest: Option<&Schedule>,
+    control: &mut dyn Control,
+) -> Result<Conflict, Stopped> {
+    let problem = &*prepared.problem;
+    if let Some(closest) = closest {
+        bring_closer(prepared, closest, control)?;
+    }
+    if conflict.minimal {
+        return Ok(conflict.clone());
+    }
+    let jobs = fewest_jobs(problem, conflict.jobs.clone(), control)?;
+    let found = describe(problem, &jobs, true, control)?;
+    if found.machines.len() < 2 || jobs.len() < 2 {
+        return Ok(found);
+    }
+    control.offer(Finding::Conflict(found.clone()));
+    let machines = fewer_machines(&problem.with_only(&jobs), found.machines, control)?;
+    Ok(conflict::on_machines(problem, jobs, machines, true))
+}
+
+fn bring_closer(
+    prepared: &Prepared,
+    closest: &Schedule,
+    control: &mut dyn Control,
+) -> Result<(), Stopped> {
+    let mut attempt = attempt_of(Strategy::Tabu, 0, SIDE_BUDGET);
+    attempt.given.start = Some(Arc::new(closest.clone()));
+    let ending = crate::attempt(prepared, &attempt, &mut Workspace::default(), &mut Muted(control))?;
+    let lateness = |schedule: &Schedule| schedule.max_lateness(&prepared.problem);
+    if let Some(closer) = ending.schedule.filter(|it| lateness(it) < lateness(closest)) {
+        control.offer(Finding::Schedule(closer));
+    }
+    Ok(())
+}
+
+fn fewest_jobs(
+    problem: &Problem,
+    mut doubtful: Vec<JobIndex>,
+    control: &mut dyn Control,
+) -> Result<Vec<JobIndex>, Stopped> {
+    // The jobs with the most room are the least likely to be to blame.
+    doubtful.sort_by_cached_key(|&index| {
+        let job = &problem.jobs[index];
+        Reverse(job.deadline.map(|deadline| deadline - job.release - least_length(job)))
+    });
+    // A job that a set needs in order not to fit is needed by each of its subsets too.
+    let mut needed = Vec::new();
+    let (mut chunk, mut budget, mut round) = (doubtful.len().div_ceil(2), FIRST_BUDGET, 0);
+    while !doubtful.is_empty() {
+        let mut next = 0;
+        while next < doubtful.len() {
+            let left_out = next..doubtful.len().min(next + chunk);
+            let rest = [&needed[..], &doubtful[..next], &doubtful[left_out.end..]].concat();
+            match ask(problem.with_only(&rest), round, budget, control)? {
+                Answer::DoesNotFit(places) => {
+                    let mut jobs: Vec<JobIndex> = places.iter().map(|&place| rest[place]).collect();
+                    jobs.sort_unstable();
+                    let remains = |job: &JobIndex| jobs.binary_search(job).is_ok();
+                    next = doubtful[..next].iter().filter(|job| remains(job)).count();
+                    doubtful.retain(remains);
+                    let smaller = describe(problem, &jobs, false, control)?;
+                    control.offer(Finding::Conflict(smaller));
+                }
+                Answer::Fits if left_out.len() == 1 => needed.push(doubtful.remove(next)),
+                _ => next = left_out.end,
+            }
+        }
+        if chunk == 1 {
+            budget = budget.saturating_mul(BUDGET_GROWTH);
+        }
+        (chunk, round) = (chunk.min(doubtful.len()).div_ceil(2), round + 1);
+    }
+    needed.sort_unstable();
+    Ok(needed)
+}
+
+/// Leaves out each machine without whose limit the jobs are quickly seen not to fit either.
+fn fewer_machines(
+    part: &Problem,
+    mut machines: Vec<MachineIndex>,
+    control: &mut dyn Control,
+) -> Result<Vec<MachineIndex>, Stopped> {
+    let (mut part, budget) = (part.clone(), SIDE_BUDGET / machines.len() as u64);
+    for machine in machines.clone() {
+        let mut eased = part.clone();
+        let operations = eased.jobs.iter_mut().flat_map(|job| &mut job.operations);
+        for operation in operations.filter(|operation| operation.machine == machine) {
+            operation.machine = eased.machines.len();
+            eased.machines.push(String::new());
+        }
+        if let Answer::DoesNotFit(_) = ask(eased.clone(), 0, budget, control)? {
+            machines.retain(|&other| other != machine);
+            part = eased;
+        }
+    }
+    Ok(machines)
+}
+
+/// The plainest words that fit these jobs, which are in rising order.
+fn describe(
+    problem: &Problem,
+    jobs: &[JobIndex],
+    is_minimal: bool,
+    control: &mut dyn Control,
+) -> Result<Conflict, Stopped> {
+    let (part, meter) = (problem.with_only(jobs), &mut Meter::new(control));
+    let Some(mut shortfall) = Loads::new(&part, meter)?.shortfall(meter)? else {
+        let machines = conflict::contested_machines(problem, jobs);
+        return Ok(conflict::on_machines(problem, jobs.to_vec(), machines, is_minimal));
+    };
+    match &mut shortfall {
+        Shortfall::Job { job, .. } => *job = jobs[*job],
+        Shortfall::Machine { jobs: places, .. } => places.iter_mut().for_each(|it| *it = jobs[*it]),
+    }
+    Ok(conflict::described(problem, shortfall, is_minimal))
+}
+
+fn ask(
+    question: Problem,
+    round: u64,
+    budget: u64,
+    control: &mut dyn Control,
+) -> Result<Answer, Stopped> {
+    if question.jobs.is_empty() {
+        return Ok(Answer::Fits);
+    }
+    let can_learn = pair_count(&question) <= MOST_LEARNING_PAIRS;
+    let prepared = Prepared::new(Arc::new(question));
+    let attempts = [
+        attempt_of(Strategy::Bounds, 0, 0),
+        attempt_of(Strategy::Tabu, round, budget / 2),
+        attempt_of(Strategy::Learning, round, budget),
+    ];
+    for attempt in &attempts[..2 + usize::from(can_learn)] {
+        let ending = crate::attempt(&prepared, attempt, &mut Workspace::default(), &mut Muted(control))?;
+        if let Some(conflict) = ending.conflict {
+            return Ok(Answer::DoesNotFit(conflict.jobs));
+        } else if ending.outcome == Outcome::Feasible {
+            return Ok(Answer::Fits);
+        }
+    }
+    Ok(Answer::Unknown)
+}
+
+/// Under maximum waits, tabu search hands over to insertion.
+fn attempt_of(strategy: Strategy, turn: u64, budget: u64) -> Attempt {
+    let (goal, given) = (Goal::AnySchedule, Given::default());
+    Attempt { number: turn, seed: turn, strategy, turn, budget, goal, given }
+}
