@@ -28,7 +28,8 @@ pub(crate) fn contested_machines(problem: &Problem, jobs: &[JobIndex]) -> Vec<Ma
     let mut is_contested = vec![false; problem.machines.len()];
     for &job in jobs {
         for machine in problem.jobs[job].operations.iter().map(|operation| operation.machine) {
-            is_contested[machine] |= jobs.len() == 1 || *first_user[machine].get_or_insert(job) != job;
+            is_contested[machine] |=
+                jobs.len() == 1 || *first_user[machine].get_or_insert(job) != job;
         }
     }
     (0..is_contested.len()).filter(|&machine| is_contested[machine]).collect()

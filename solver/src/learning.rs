@@ -25,7 +25,9 @@ pub(crate) fn attempt(
     let mut random = Xoshiro256PlusPlus::seed_from_u64(attempt.seed);
     let mut engine = Engine::new(&network, Settings::for_shop(shop), &mut random);
     engine.limit_ends(|due| due);
-    if let Some(start) = attempt.given.start.as_ref().filter(|it| it.spans.len() == shop.tasks.len()) {
+    if let Some(start) =
+        attempt.given.start.as_ref().filter(|it| it.spans.len() == shop.tasks.len())
+    {
         engine.guide(&start.spans);
     }
     let mut ending = Ending::bare(Outcome::OutOfBudget, Effort::default());

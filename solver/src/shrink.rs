@@ -74,7 +74,8 @@ fn bring_closer(
 ) -> Result<(), Stopped> {
     let mut attempt = attempt_of(Strategy::Tabu, 0, SIDE_BUDGET);
     attempt.given.start = Some(Arc::new(closest.clone()));
-    let ending = crate::attempt(prepared, &attempt, &mut Workspace::default(), &mut Muted(control))?;
+    let ending =
+        crate::attempt(prepared, &attempt, &mut Workspace::default(), &mut Muted(control))?;
     let lateness = |schedule: &Schedule| schedule.max_lateness(&prepared.problem);
     if let Some(closer) = ending.schedule.filter(|it| lateness(it) < lateness(closest)) {
         control.offer(Finding::Schedule(closer));
@@ -181,7 +182,8 @@ fn ask(
         attempt_of(Strategy::Learning, round, budget),
     ];
     for attempt in &attempts[..2 + usize::from(can_learn)] {
-        let ending = crate::attempt(&prepared, attempt, &mut Workspace::default(), &mut Muted(control))?;
+        let ending =
+            crate::attempt(&prepared, attempt, &mut Workspace::default(), &mut Muted(control))?;
         if let Some(conflict) = ending.conflict {
             return Ok(Answer::DoesNotFit(conflict.jobs));
         } else if ending.outcome == Outcome::Feasible {

@@ -90,7 +90,9 @@ fn portfolio(features: &Features) -> (Vec<Slot>, Vec<Slot>) {
     if minimises {
         cycle.push(long(local, search, has_start));
         cycle.push(long(Strategy::Neighbourhood, search / 2, true));
-        cycle.extend(can_learn.then(|| long(Strategy::Learning, first_proof(pairs).max(search), true)));
+        cycle.extend(
+            can_learn.then(|| long(Strategy::Learning, first_proof(pairs).max(search), true)),
+        );
         cycle.push(long(local, 2 * search, true));
         cycle.push(long(Strategy::Bounds, search / 2, true));
     } else {
@@ -100,7 +102,9 @@ fn portfolio(features: &Features) -> (Vec<Slot>, Vec<Slot>) {
         cycle.extend((pairs > PROVABLE_PAIRS).then(|| long(Strategy::Bounds, search / 20, true)));
         cycle.push(long(Strategy::Neighbourhood, search / 2, true));
         cycle.push(long(local, 3 * search, false));
-        cycle.extend((operations <= MOST_SAMPLED_OPERATIONS).then(|| long(sampling, u64::MAX, false)));
+        cycle.extend(
+            (operations <= MOST_SAMPLED_OPERATIONS).then(|| long(sampling, u64::MAX, false)),
+        );
         let proof = (2 * first_proof(pairs)).max(search);
         cycle.extend(can_learn.then(|| long(Strategy::Learning, proof, true)));
     }

@@ -50,7 +50,11 @@ pub struct Plan {
 
 impl Plan {
     /// Refuses a strategy that cannot handle the problem. `has_start` is whether the user gave a schedule.
-    pub fn new(problem: &Problem, options: &RunOptions, has_start: bool) -> Result<Self, PlanError> {
+    pub fn new(
+        problem: &Problem,
+        options: &RunOptions,
+        has_start: bool,
+    ) -> Result<Self, PlanError> {
         if options.strategies.is_empty() {
             return Err(PlanError("a run needs a strategy".into()));
         }

@@ -13,7 +13,7 @@ fn plain(jobs: usize, machines: usize) -> Problem {
 }
 
 fn with_waits() -> Problem {
-    Recipe { jobs: 16, machines: 5, slack: 0.1, seed: 0 }.problem()
+    Recipe { jobs: 16, machines: 5, slack: 0.1, seed: 0 }.problem().unwrap()
 }
 
 fn plan(problem: &Problem, names: &[&str]) -> Result<Plan, PlanError> {
@@ -29,7 +29,10 @@ fn names(plan: &Plan, count: u64) -> Vec<&'static str> {
 fn strategies_take_turns_and_a_single_pass_gets_one_attempt() {
     let raced = plan(&with_waits(), &["dynamic", "one-pass", "hbss"]).unwrap();
     assert_eq!(names(&raced, 6), ["dynamic", "one-pass", "hbss", "dynamic", "hbss", "dynamic"]);
-    assert_eq!((0..6).map(|number| raced.slot(number).turn).collect::<Vec<_>>(), [0, 0, 0, 1, 1, 2]);
+    assert_eq!(
+        (0..6).map(|number| raced.slot(number).turn).collect::<Vec<_>>(),
+        [0, 0, 0, 1, 1, 2]
+    );
     assert_eq!(raced.attempt_count(), None);
     assert_eq!(plan(&with_waits(), &["one-pass", "backtrack"]).unwrap().attempt_count(), Some(2));
 }

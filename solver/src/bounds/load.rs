@@ -66,7 +66,8 @@ impl<'a> Loads<'a> {
     pub fn shortfall(&self, meter: &mut Meter) -> Result<Option<Shortfall>, Stopped> {
         for (index, job) in self.problem.jobs.iter().enumerate() {
             let needs = least_length(job);
-            if let Some(deadline) = job.deadline.filter(|&deadline| job.release + needs > deadline) {
+            if let Some(deadline) = job.deadline.filter(|&deadline| job.release + needs > deadline)
+            {
                 return Ok(Some(Shortfall::Job { job: index, needs, deadline }));
             }
         }

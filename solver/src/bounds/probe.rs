@@ -94,7 +94,8 @@ impl Prober<'_, '_> {
     }
 
     fn probe(&mut self, shop: &Shop, makespan_limit: Option<Time>) -> Result<Verdict, Stopped> {
-        let network = Network::new(&piece::whole(shop, &shop.deadlines(makespan_limit)), self.meter)?;
+        let network =
+            Network::new(&piece::whole(shop, &shop.deadlines(makespan_limit)), self.meter)?;
         let mut engine = Engine::new(&network, Settings::for_shop(shop), &mut self.random);
         engine.limit_ends(|due| due);
         let verdict = engine.search(Limit::Ticks(self.budget_ticks / PROBES), self.meter)?;

@@ -88,14 +88,18 @@ impl Engine<'_> {
             }
             let event = &self.trail.events[next];
             pending -= 1;
-            if pending == 0 && (event.side >= self.network.first_order || !self.settings.order_pivot) {
+            if pending == 0
+                && (event.side >= self.network.first_order || !self.settings.order_pivot)
+            {
                 return next as EventIndex;
             }
             if let Reason::Clause { start } = event.reason {
                 self.clauses.reward(start);
             }
             self.explain(event, analysis.notes[next].needed, &mut analysis.causes);
-            if pending == 0 && analysis.causes.iter().all(|c| self.trail.event(c.event).level < level) {
+            if pending == 0
+                && analysis.causes.iter().all(|c| self.trail.event(c.event).level < level)
+            {
                 analysis.causes.clear();
                 return next as EventIndex;
             }
@@ -132,7 +136,13 @@ impl Engine<'_> {
     }
 
     /// Whether the causes of `cause` lead back to literals of the clause that are older than it.
-    fn is_implied(&self, analysis: &mut Analysis, cause: Cause, depth: u32, steps: &mut u64) -> bool {
+    fn is_implied(
+        &self,
+        analysis: &mut Analysis,
+        cause: Cause,
+        depth: u32,
+        steps: &mut u64,
+    ) -> bool {
         let event = self.trail.event(cause.event);
         if matches!(event.reason, Reason::Given)
             || depth > self.settings.depth
@@ -179,7 +189,8 @@ impl Engine<'_> {
             }
         }
         for cause in analysis.causes.drain(..) {
-            let (event, note) = (self.trail.event(cause.event), &mut analysis.notes[cause.event as usize]);
+            let (event, note) =
+                (self.trail.event(cause.event), &mut analysis.notes[cause.event as usize]);
             if event.level > 0 && note.needed == UNMARKED {
                 note.needed = cause.value;
                 analysis.noted.push(cause.event);

@@ -65,9 +65,13 @@ impl Engine<'_> {
             let room = -(self.trail.bound(end.side ^ 1) + self.trail.bound(start.side ^ 1))
                 + end.offset
                 + start.offset;
-            let activity =
-                brancher.activity[end.side as usize / 2] + brancher.activity[start.side as usize / 2];
-            let room = match room_mode { 0 => 1.0, 1 => room as f32 + 1.0, _ => (room - each.duration) as f32 + 1.0 };
+            let activity = brancher.activity[end.side as usize / 2]
+                + brancher.activity[start.side as usize / 2];
+            let room = match room_mode {
+                0 => 1.0,
+                1 => room as f32 + 1.0,
+                _ => (room - each.duration) as f32 + 1.0,
+            };
             *weight = (room, point_weight * activity);
         }
         let (mut best, mut best_activity, mut best_room) = (None, 0.0, 1.0);
@@ -98,14 +102,19 @@ impl Engine<'_> {
     fn direct(&self, order: Side) -> Side {
         let pair = self.network.pair_index(order);
         let saved = if self.settings.saves { self.brancher.saved[pair] } else { 0 };
-        [self.brancher.guide[pair], saved].into_iter().find(|&side| side != 0).unwrap_or_else(|| {
-            let overlap = |order| {
-                let (first, second) = self.network.ordered(order);
-                let end = self.network.uses[first as usize].finish[0];
-                let start = self.network.uses[second as usize].finish[1];
-                self.trail.bound(end.side) + end.offset + self.trail.bound(start.side) + start.offset
-            };
-            order ^ Side::from(overlap(order ^ 1) < overlap(order))
-        })
+        [self.brancher.guide[pair], saved].into_iter().find(|&side| side != 0).unwrap_or_else(
+            || {
+                let overlap = |order| {
+                    let (first, second) = self.network.ordered(order);
+                    let end = self.network.uses[first as usize].finish[0];
+                    let start = self.network.uses[second as usize].finish[1];
+                    self.trail.bound(end.side)
+                        + end.offset
+                        + self.trail.bound(start.side)
+                        + start.offset
+                };
+                order ^ Side::from(overlap(order ^ 1) < overlap(order))
+            },
+        )
     }
 }

@@ -71,7 +71,11 @@ impl Clauses {
         self.arena.extend(literals);
         self.records.push(Record { start, glue, activity });
         for (watched, blocker) in [(literals[0], literals[1]), (literals[1], literals[0])] {
-            self.watches[watched.side as usize].push(Watch { value: watched.value, blocker, start });
+            self.watches[watched.side as usize].push(Watch {
+                value: watched.value,
+                blocker,
+                start,
+            });
         }
         start
     }

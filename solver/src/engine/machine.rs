@@ -31,7 +31,11 @@ pub(super) struct Sweeps {
 impl Sweeps {
     pub fn new(use_count: usize) -> Self {
         let numbers: Vec<u32> = (0..use_count as u32).collect();
-        Self { sorted: [numbers.clone(), numbers], items: Vec::new(), pushed_at: vec![[0; 2]; use_count] }
+        Self {
+            sorted: [numbers.clone(), numbers],
+            items: Vec::new(),
+            pushed_at: vec![[0; 2]; use_count],
+        }
     }
 }
 
@@ -84,7 +88,11 @@ impl Engine<'_> {
     }
 
     #[inline(never)]
-    fn push_past_earlier_work(&mut self, items: &[Item], direction: Direction) -> Result<(), Clash> {
+    fn push_past_earlier_work(
+        &mut self,
+        items: &[Item],
+        direction: Direction,
+    ) -> Result<(), Clash> {
         let network = self.network;
         for (place, item) in items.iter().enumerate().skip(2) {
             let each = &network.uses[item.number as usize];

@@ -195,7 +195,10 @@ impl<'a> Engine<'a> {
             let pause = most_work.min(self.work + WORK_PER_CHECKPOINT);
             let verdict = self.search_until(pause, most_conflicts);
             meter.spend((self.work - std::mem::replace(&mut self.metered, self.work)) as usize)?;
-            if verdict != Verdict::Paused || self.work >= most_work || self.conflicts >= most_conflicts {
+            if verdict != Verdict::Paused
+                || self.work >= most_work
+                || self.conflicts >= most_conflicts
+            {
                 return Ok(verdict);
             }
         }
@@ -227,7 +230,9 @@ impl<'a> Engine<'a> {
         self.backtrack(0);
         self.settings.first_restart *= self.settings.restart_growth;
         self.next_restart = self.conflicts + self.settings.first_restart as u64;
-        if self.clauses.count() as f64 > self.settings.most_clauses || self.clauses.literal_count() > 1 << 23 {
+        if self.clauses.count() as f64 > self.settings.most_clauses
+            || self.clauses.literal_count() > 1 << 23
+        {
             self.settings.most_clauses += knob("MCG", 100.0);
             self.forget_clauses();
         }

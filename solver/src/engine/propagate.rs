@@ -149,7 +149,8 @@ impl Engine<'_> {
             return Err(self.clash_at(literal, reason));
         }
         let side = literal.side;
-        let [risen, changed] = std::mem::replace(&mut self.agenda.waiting[side as usize], [true; 2]);
+        let [risen, changed] =
+            std::mem::replace(&mut self.agenda.waiting[side as usize], [true; 2]);
         if !risen {
             self.agenda.risen.items.push(side);
         }
@@ -166,7 +167,8 @@ impl Engine<'_> {
         let opposite = Literal { side: side ^ 1, value: self.trail.bound(side ^ 1) };
         // The opposite bound may have been enough before its last rises.
         let first = self.trail.cause(literal.negated()).event;
-        let opposite = Literal { value: self.trail.event(first).value.min(opposite.value), ..opposite };
+        let opposite =
+            Literal { value: self.trail.event(first).value.min(opposite.value), ..opposite };
         let event = Event { value, old_value: 0, side, previous: 0, level: 0, reason };
         let mut causes = std::mem::take(&mut self.clash);
         causes.clear();

@@ -35,18 +35,37 @@ pub(super) enum Reason {
     /// A choice, or a fact of the root.
     Given,
     /// The bound came along an edge, which this order switched on.
-    Edge { source: EventIndex, order: Side },
+    Edge {
+        source: EventIndex,
+        order: Side,
+    },
     /// These two bounds leave no room for the opposite order.
-    NoRoom { first: EventIndex, second: EventIndex },
+    NoRoom {
+        first: EventIndex,
+        second: EventIndex,
+    },
     /// Two orders of one machine make a chain.
-    Chain { first: Side, second: Side },
+    Chain {
+        first: Side,
+        second: Side,
+    },
     /// An order between the same two jobs would close a cycle with the opposite one.
-    Jobs { order: Side },
-    Clause { start: u32 },
+    Jobs {
+        order: Side,
+    },
+    Clause {
+        start: u32,
+    },
     /// These literals of the trail's store imply it.
-    Stored { start: u32, end: u32 },
+    Stored {
+        start: u32,
+        end: u32,
+    },
     /// Likewise, and the bounds among them may be eased as much as the one that they imply.
-    Sliding { start: u32, end: u32 },
+    Sliding {
+        start: u32,
+        end: u32,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -64,7 +64,9 @@ pub(crate) fn attempt(
             current = Current::new(&pursuit.layout, starts, &mut pursuit.meter)?;
         }
     }
-    if knob("V", 0.0) > 0.0 { eprintln!("{:?}", search.sizes); }
+    if knob("V", 0.0) > 0.0 {
+        eprintln!("{:?}", search.sizes);
+    }
     Ok(pursuit.ending())
 }
 
@@ -91,7 +93,8 @@ impl<'a> Search<'a> {
         pursuit: &mut Pursuit,
     ) -> Result<Option<Vec<Time>>, Stopped> {
         let Pursuit { layout, meter, .. } = pursuit;
-        let kind = if self.random.random_bool(knob("LJ", 0.25)) { Move::Jobs } else { Move::Window };
+        let kind =
+            if self.random.random_bool(knob("LJ", 0.25)) { Move::Jobs } else { Move::Window };
         let size = (self.sizes[kind as usize] as usize).clamp(1, self.slice_size);
         let count = self.shop.tasks.len();
         let centre = self.random.random_range(0..count as u32) as usize;
@@ -99,7 +102,8 @@ impl<'a> Search<'a> {
             Move::Window => {
                 // Maximum waits pull earlier tasks along, so these need room to move.
                 let width = if layout.has_max_waits { self.slice_size } else { size };
-                let mut slice = current.cut(self.shop, layout, around(centre, width, count), meter)?;
+                let mut slice =
+                    current.cut(self.shop, layout, around(centre, width, count), meter)?;
                 let window = around(centre, size, count);
                 for step in &mut slice.steps {
                     step.rank.take_if(|rank| window.contains(&(*rank as usize)));

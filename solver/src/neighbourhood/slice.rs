@@ -87,7 +87,14 @@ impl Current {
                 (!has_next).then(|| self.latest_starts[index + 1] - shop.tasks[index + 1].min_wait)
             };
             let due = own_due.into_iter().chain(needed_by[task.machine]).min();
-            Step { task, follows: has_previous && !is_first, start, end: open, due, rank: Some(rank) }
+            Step {
+                task,
+                follows: has_previous && !is_first,
+                start,
+                end: open,
+                due,
+                rank: Some(rank),
+            }
         };
         let steps = ranked.iter().enumerate().map(step).collect();
         Ok(Slice { places, tasks, steps })
