@@ -27,7 +27,7 @@ fn main() {
 }
 
 fn run(arguments: Arguments, started: Instant) -> Result<Exit, Failure> {
-    let is_service = matches!(arguments.command, Command::Worker(_));
+    let is_service = matches!(arguments.command, Command::Coordinator(_) | Command::Worker(_));
     logging::start(arguments.log_format, is_service)?;
     match arguments.command {
         Command::Solve(command) => command.run(started),
@@ -40,6 +40,7 @@ fn run(arguments: Arguments, started: Instant) -> Result<Exit, Failure> {
         Command::Status(command) => commands::block_on(command.run()),
         Command::Delete(command) => commands::block_on(command.run()),
         Command::Health(command) => commands::block_on(command.run()),
+        Command::Coordinator(command) => commands::block_on(command.run()),
         Command::Worker(command) => commands::block_on(command.run()),
         Command::Schema(command) => command.run(),
         Command::Completions(command) => command.run(),

@@ -52,6 +52,7 @@ pub enum Command {
     Status(commands::Status),
     Delete(commands::Delete),
     Health(commands::Health),
+    Coordinator(commands::Coordinator),
     Worker(commands::Worker),
     Schema(commands::Schema),
     Completions(commands::Completions),

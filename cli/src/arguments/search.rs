@@ -45,12 +45,10 @@ struct Search {
     /// The seed that every attempt's own seed comes from
     #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
     seed: u64,
-    /// The search to run; repeat it to race several
-    ///
-    /// auto: the best mix for the problem
-    /// one-pass, backtrack:nodes=2000, dynamic:alpha=0.75,beta=0.05, hbss:bias=poly3,on=var: SP-PCP
-    /// bounds, insertion, tabu, learning, neighbourhood: the other parts of auto
-    #[arg(long = "strategy", value_name = "S", default_value = "auto", verbatim_doc_comment)]
+    /// The search to run; repeat it to race several. One of auto, one-pass, backtrack:nodes=2000,
+    /// dynamic:alpha=0.75,beta=0.05, hbss:bias=poly3,on=var, bounds, insertion, tabu, learning
+    /// and neighbourhood
+    #[arg(long = "strategy", value_name = "S", default_value = "auto")]
     strategies: Vec<Strategy>,
     /// Keep improving until the schedule is proved best or time runs out; deadlines stay hard
     #[arg(long, value_name = "WHAT")]

@@ -14,7 +14,7 @@ pub use self::convert::{Completions, Convert, Schema};
 pub use self::follow::{Submit, Wait};
 pub use self::manage::{Cancel, Delete, Health};
 pub use self::replay::Replay;
-pub use self::services::Worker;
+pub use self::services::{Coordinator, Worker};
 pub use self::solve::Solve;
 pub use self::status::Status;
 use crate::failure::Failure;

@@ -9,13 +9,17 @@ use shopfarm_common::statistics::{FORECAST_THREADS, Forecast, Summary};
 use super::figures::{counted, percent, seconds};
 use super::{Table, write_heading, write_prose};
 
-/// Once one strategy has succeeded, the bounds of the others are left to `--json`. After a proof,
-/// or a first pass that needed no luck, there is nothing to forecast.
+/// Beside another strategy's success, the bound from fewer failures than this is only clutter.
+const FEWEST_FAILURES: u64 = 10;
+
+/// After a proof, or a first pass that needed no luck, there is nothing to forecast.
 pub fn write_forecast(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
     let is_solved = summary.outcomes.count(Outcome::Feasible) > 0;
     let forecasts: Vec<_> = (summary.strategies.iter())
         .filter_map(|entry| Some((&entry.strategy, entry.forecast.as_ref()?)))
-        .filter(|(_, forecast)| forecast.successes > 0 || !is_solved)
+        .filter(|(_, forecast)| {
+            !is_solved || forecast.successes > 0 || forecast.trials >= FEWEST_FAILURES
+        })
         .collect();
     if forecasts.is_empty() || summary.outcomes.count(Outcome::Infeasible) > 0 {
         return Ok(());
