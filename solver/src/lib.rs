@@ -14,6 +14,8 @@ mod shared;
 mod shop;
 mod shrink;
 mod tabu;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -46,6 +46,11 @@ impl Clauses {
         &self.arena[start..start + self.arena[start - 1].side as usize]
     }
 
+    #[cfg(test)]
+    pub fn all(&self) -> impl Iterator<Item = &[Literal]> {
+        self.records.iter().map(|record| self.literals(record.start))
+    }
+
     /// Takes two literals or more, and returns where they start.
     pub fn add(&mut self, literals: &[Literal], glue: u32, side_count: usize) -> u32 {
         if self.watches.is_empty() {

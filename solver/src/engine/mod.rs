@@ -13,6 +13,8 @@ mod mates;
 mod network;
 pub(crate) mod piece;
 mod propagate;
+#[cfg(test)]
+mod tests;
 mod trail;
 
 use rand::rngs::Xoshiro256PlusPlus;
