@@ -3,8 +3,7 @@
 //! They stand in for those of Oddi and Smith, whose generator's parameters are not available to us.
 //! A recipe gives the same problem on every platform and in every version.
 
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{Rng, SeedableRng};
+use rand_mt::Mt;
 
 use crate::problem::{Job, MOST_OPERATIONS, Operation, Problem};
 use crate::time::Time;
@@ -36,9 +35,9 @@ pub enum RecipeError {
 impl Recipe {
     pub fn problem(&self) -> Result<Problem, RecipeError> {
         self.validate()?;
-        let mut dice = Dice(Xoshiro256PlusPlus::seed_from_u64(self.seed));
+        let mut dice = Dice::new(self.seed);
         let mut jobs: Vec<Job> = (0..self.jobs).map(|job| dice.job(job, self.machines)).collect();
-        let horizon = (1.0 + self.slack) * self.estimated_makespan(&jobs);
+        let horizon = self.horizon(&jobs);
         for job in &mut jobs {
             job.release = (horizon * dice.real(0.0, 0.1)) as Time;
             job.deadline = Some((horizon * dice.real(0.9, 1.0)) as Time);
@@ -64,27 +63,40 @@ impl Recipe {
         }
     }
 
-    /// One mean job, and the busiest machine's mean operation for each of the others.
-    fn estimated_makespan(&self, jobs: &[Job]) -> f64 {
+    /// The estimate is one mean job, and the busiest machine's mean operation for each other job.
+    fn horizon(&self, jobs: &[Job]) -> f64 {
         let mut loads = vec![0; self.machines];
         for operation in jobs.iter().flat_map(|job| &job.operations) {
             loads[operation.machine] += operation.duration;
         }
         let busiest = loads.iter().copied().max().unwrap_or(0);
-        ((self.jobs as Time - 1) * busiest + loads.iter().sum::<Time>()) as f64 / self.jobs as f64
+        let work = (self.jobs as Time - 1) * busiest + loads.iter().sum::<Time>();
+        (1.0 + self.slack) * work as f64 / self.jobs as f64
     }
 }
 
-/// Draws from raw bits, since `rand` may change how it samples ranges.
-struct Dice(Xoshiro256PlusPlus);
+/// Draws exactly as Python's `random.Random(seed)` does, so that a short script can make the same problems.
+struct Dice(Mt);
 
 impl Dice {
+    fn new(seed: u64) -> Self {
+        let words = [seed as u32, (seed >> 32) as u32];
+        Self(Mt::new_with_key(words[..if words[1] == 0 { 1 } else { 2 }].iter().copied()))
+    }
+
     fn real(&mut self, least: f64, most: f64) -> f64 {
-        least + (most - least) * (self.0.next_u64() >> 11) as f64 / (1_u64 << 53) as f64
+        let bits = u64::from(self.0.next_u32() >> 5) << 26 | u64::from(self.0.next_u32() >> 6);
+        least + (most - least) * (bits as f64 / (1_u64 << 53) as f64)
     }
 
     fn whole(&mut self, least: Time, most: Time) -> Time {
-        least + ((u128::from(self.0.next_u64()) * (most - least + 1) as u128) >> 64) as Time
+        let count = (most - least + 1) as u32;
+        loop {
+            let drawn = self.0.next_u32() >> count.leading_zeros();
+            if drawn < count {
+                return least + Time::from(drawn);
+            }
+        }
     }
 
     fn job(&mut self, number: usize, machines: usize) -> Job {
@@ -94,7 +106,7 @@ impl Dice {
         }
         let operations = route.into_iter().enumerate().map(|(step, machine)| {
             let mut operation = Operation::fixed(machine, self.whole(10, 50));
-            let longest = operation.duration as f64 * self.real(1.0, 1.4);
+            let longest = operation.duration as f64 * (1.0 + self.real(0.0, 0.4));
             operation.max_duration = Some(longest as Time);
             if step > 0 {
                 operation.min_wait = self.whole(0, 10);
@@ -103,5 +115,54 @@ impl Dice {
             operation
         });
         Job { name: format!("J{number}"), operations: operations.collect(), ..Job::default() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SMALL: Recipe = Recipe { jobs: 2, machines: 3, slack: 0.1, seed: 7 };
+
+    #[test]
+    fn recipes_give_what_python_draws() {
+        let problem = SMALL.problem().unwrap();
+        let job = &problem.jobs[1];
+        let steps = job.operations.iter().map(|step| {
+            (step.machine, step.duration, step.max_duration, step.min_wait, step.max_wait)
+        });
+        assert_eq!(
+            steps.collect::<Vec<_>>(),
+            [
+                (1, 37, Some(43), 0, None),
+                (2, 25, Some(25), 6, Some(40)),
+                (0, 46, Some(48), 3, Some(50))
+            ]
+        );
+        assert_eq!((job.release, job.deadline), (9, Some(148)));
+
+        let job = &Recipe { seed: (1 << 40) + 5, ..SMALL }.problem().unwrap().jobs[1];
+        assert_eq!((job.release, job.deadline, job.operations[0].duration), (8, Some(95), 39));
+    }
+
+    #[test]
+    fn every_accepted_recipe_gives_a_valid_problem() {
+        for (jobs, machines) in [(1, 1), (1, 40), (40, 1), (30, 10)] {
+            for slack in [LEAST_SLACK, 0.0, MOST_SLACK] {
+                let problem = Recipe { jobs, machines, slack, seed: u64::MAX }.problem().unwrap();
+                assert_eq!(
+                    (problem.validate(), problem.operation_count()),
+                    (Ok(()), jobs * machines)
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn impossible_recipes_are_refused() {
+        assert_eq!(Recipe { jobs: 0, ..SMALL }.problem(), Err(RecipeError::Empty));
+        assert_eq!(Recipe { slack: f64::NAN, ..SMALL }.problem(), Err(RecipeError::Slack));
+        let huge = Recipe { jobs: usize::MAX, ..SMALL }.problem();
+        assert!(matches!(huge, Err(RecipeError::TooLarge { .. })));
     }
 }
