@@ -34,6 +34,8 @@ fn run(arguments: Arguments, started: Instant) -> Result<Exit, Failure> {
         Command::Check(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Convert(command) => command.run(),
+        Command::Generate(command) => command.run(),
+        Command::Study(command) => command.run(),
         Command::Submit(command) => commands::block_on(command.run()),
         Command::Wait(command) => commands::block_on(command.run()),
         Command::Cancel(command) => commands::block_on(command.run()),

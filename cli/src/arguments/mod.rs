@@ -46,6 +46,8 @@ pub enum Command {
     Check(commands::Check),
     Replay(commands::Replay),
     Convert(commands::Convert),
+    Generate(commands::Generate),
+    Study(commands::Study),
     Submit(commands::Submit),
     Wait(commands::Wait),
     Cancel(commands::Cancel),

@@ -1,0 +1,44 @@
+//! `generate`: a seeded random problem.
+
+use clap::Args;
+use shopfarm_common::generate::Recipe;
+use shopfarm_formats::write_problem_json;
+
+use crate::failure::{Exit, Failure};
+use crate::terminal;
+
+const EXAMPLES: &str = "\
+Examples:
+  shopfarm generate --jobs 25 --machines 5 --slack 0.1 --seed 7 > problem.json
+  shopfarm generate --jobs 1000 --machines 10 --slack 0.8 | shopfarm solve -";
+
+/// Print a random problem with time windows and bounded waits
+#[derive(Args)]
+#[command(after_help = EXAMPLES, allow_negative_numbers = true)]
+pub struct Generate {
+    /// How many jobs
+    #[arg(long, value_name = "N", default_value_t = 16)]
+    jobs: usize,
+    /// How many machines; each job visits each one once
+    #[arg(long, value_name = "N", default_value_t = 5)]
+    machines: usize,
+    /// The share of spare time before the deadlines: 0 is tight and 0.5 is loose
+    #[arg(long, value_name = "SHARE", default_value_t = 0.1)]
+    slack: f64,
+    /// The same options and seed always give the same problem
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Print an error as JSON too
+    #[arg(long)]
+    json: bool,
+}
+
+impl Generate {
+    pub fn run(self) -> Result<Exit, Failure> {
+        let Self { jobs, machines, slack, seed, .. } = self;
+        let problem =
+            Recipe { jobs, machines, slack, seed }.problem().map_err(Failure::bad_input)?;
+        terminal::print(|out| write_problem_json(&problem, out))?;
+        Ok(Exit::Success)
+    }
+}
