@@ -1,4 +1,13 @@
-//! Dispatch and job insertion.
+//! Dispatch and job insertion: first schedules at any size, and local search under maximum waits.
+//!
+//! It always has a schedule that breaks nothing but deadlines, minimises the greatest lateness and
+//! stops at 0. Without maximum waits, a free machine takes its most urgent waiting operation; with
+//! them, whole jobs go into the earliest gaps that fit. Either takes near-linear time. Passes then
+//! run backwards and forwards by turns, each taking its urgencies from the one before. Where
+//! maximum waits bind, it goes on to take a few jobs out and put each back in its best places,
+//! under simulated annealing; where jobs are rigid, as with no waits at all, beam searches of
+//! growing width supply the schedules to work on. Turn 0 begins by a fixed rule, and later turns
+//! from random priorities.
 
 mod dispatch;
 pub(crate) mod layout;
@@ -7,6 +16,7 @@ pub(crate) mod orders;
 pub(crate) mod passes;
 pub(crate) mod pursuit;
 mod reinsertion;
+mod rigid;
 pub(crate) mod start;
 #[cfg(test)]
 mod tests;
@@ -26,8 +36,13 @@ use self::pursuit::Pursuit;
 use crate::control::{Control, Stopped};
 use crate::shop::Shop;
 
-/// Pairs of passes that may gain nothing before a fresh start.
-const PATIENCE: usize = 10;
+/// Pairs of passes that may gain nothing before a fresh start, or before reinsertion takes over.
+const DISPATCH_PATIENCE: usize = 10;
+const TIMETABLE_PATIENCE: usize = 2;
+
+/// Rounds of reinsertion that may gain nothing before a fresh start. Each start is more patient.
+const FIRST_ROUNDS_PER_JOB: usize = 1000;
+const MORE_ROUNDS_PERCENT: usize = 30;
 
 pub(crate) fn attempt(
     shop: &Shop,
@@ -40,17 +55,35 @@ pub(crate) fn attempt(
     if attempt.turn == 0 {
         pursuit.hasten_offer();
     }
+    let mut rounds = FIRST_ROUNDS_PER_JOB * shop.jobs.len();
     loop {
         pursuit.decisions += shop.jobs.len() as u64;
         pursuit.submit(&starts);
-        starts = passes::alternate(&mut pursuit, starts, PATIENCE)?;
-        if pursuit.layout.has_max_waits && pursuit.goes_on() {
-            reinsertion::improve(&mut pursuit, &starts, &mut random)?;
-        }
+        improve(&mut pursuit, starts, rounds, &mut random)?;
         if !pursuit.goes_on() {
             return Ok(pursuit.ending());
         }
         starts = start::construct(&pursuit.layout, Some(&mut random), &mut pursuit.meter)?;
+        rounds = rounds.saturating_add(rounds / 100 * MORE_ROUNDS_PERCENT);
+    }
+}
+
+fn improve(
+    pursuit: &mut Pursuit,
+    starts: Vec<Time>,
+    rounds: usize,
+    random: &mut Xoshiro256PlusPlus,
+) -> Result<(), Stopped> {
+    if !pursuit.layout.has_max_waits {
+        return passes::alternate(pursuit, starts, DISPATCH_PATIENCE).map(drop);
+    }
+    let starts = passes::alternate(pursuit, starts, TIMETABLE_PATIENCE)?;
+    if !pursuit.goes_on() {
+        Ok(())
+    } else if rigid::suits(&pursuit.layout) {
+        rigid::search(pursuit, pursuit.layout.length(&starts), random)
+    } else {
+        reinsertion::improve(pursuit, &starts, rounds, random)
     }
 }
 

@@ -1,18 +1,18 @@
 //! Taking a few jobs out of a schedule and putting each back in its best places, over and over.
 //! A worse schedule is accepted now and then, as in simulated annealing.
 
+mod sequences;
 mod side;
 mod slide;
 
 use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::IndexedRandom;
 use rand::{Rng, RngExt};
 use shopfarm_common::time::Time;
 
-use self::side::{Node, Side};
-use self::slide::Slider;
+use self::sequences::{Blocker, Sequences};
 use super::layout::Layout;
 use super::meter::Meter;
-use super::orders::Orders;
 use super::pursuit::Pursuit;
 use crate::control::Stopped;
 
@@ -20,155 +20,149 @@ const LEAST_REMOVED: u32 = 1;
 const MOST_REMOVED: u32 = 4;
 /// The removed jobs are among this many that start one after another.
 const NEARBY_JOBS: u32 = 12;
-/// The temperature, in hundredths of a step's mean duration.
-const HEAT_PERCENT: Time = 20;
+/// How often a job on a critical path is removed, and made to give way.
+const FORCED_PERCENT: u32 = 60;
 
-/// Machine orders, seen forwards and backwards.
-struct Sequences {
-    sides: [Side; 2],
-    slider: Slider,
+/// The first temperature, in hundredths of a step's mean duration.
+const FIRST_HEAT_PERCENT: Time = 10;
+/// The temperature settles where one round in this many makes the schedule worse.
+const ROUNDS_PER_LOSS: Time = 20;
+/// Each other round raises the temperature by one part in this many.
+const WARMING_PARTS: Time = 1000;
+
+/// A temperature that needs no knowledge of the problem's kind or unit of time.
+struct Thermostat {
+    /// In 65,536ths of the shop's unit.
+    heat: i128,
+    most_heat: i128,
 }
 
-impl Sequences {
+impl Thermostat {
+    fn new(layout: &Layout) -> Self {
+        let work: Time = layout.steps.iter().map(|step| step.min_wait + step.duration).sum();
+        let mean = (i128::from(work) << 16) / layout.steps.len() as i128;
+        Self { heat: mean * i128::from(FIRST_HEAT_PERCENT) / 100, most_heat: 4 * mean }
+    }
+
+    /// About `-heat * ln(u)` for a uniform `u`, in whole numbers.
+    fn allowance(&self, random: &mut Xoshiro256PlusPlus) -> Time {
+        let bits = random.next_u64();
+        let sixteenths = 16 * (bits as u32).leading_zeros() + (bits >> 60) as u32;
+        ((self.heat * i128::from(sixteenths) / 23) >> 16) as Time
+    }
+
+    fn observe(&mut self, is_loss: bool) {
+        let change = self.heat / i128::from(WARMING_PARTS) + 1;
+        self.heat += if is_loss { -change * i128::from(ROUNDS_PER_LOSS) } else { change };
+        self.heat = self.heat.clamp(0, self.most_heat);
+    }
+}
+
+/// A whole schedule, with what the next round wants to know of it.
+struct Current {
+    sequences: Sequences,
+    length: Time,
+    by_start: Vec<usize>,
+    blockers: Vec<Blocker>,
+    kept: Vec<usize>,
+    removed: Vec<usize>,
+}
+
+impl Current {
     fn new(layout: &Layout, starts: &[Time], meter: &mut Meter) -> Result<Self, Stopped> {
-        let sides = [Side::new(layout), Side::new(&layout.mirrored())];
-        let mut sequences = Self { sides, slider: Slider::default() };
-        for &index in Orders::of(layout, starts, meter)?.0.iter().rev() {
-            let opening = layout.steps[index as usize].machine as usize;
-            sequences.link_after(0, opening, layout.machine_count + index as usize);
+        let mut current = Self {
+            sequences: Sequences::new(layout, starts, meter)?,
+            length: 0,
+            by_start: (0..layout.routes.len()).collect(),
+            blockers: Vec::new(),
+            kept: Vec::new(),
+            removed: Vec::new(),
+        };
+        current.accept();
+        Ok(current)
+    }
+
+    fn accept(&mut self) {
+        self.sequences.commit();
+        self.length = self.sequences.length();
+        self.by_start.sort_by_key(|&job| self.sequences.start_of(job));
+        self.sequences.find_blockers(self.length, &mut self.blockers);
+    }
+
+    /// Removes `first`, or any job, and a few that start near it.
+    fn remove_jobs(&mut self, first: Option<usize>, random: &mut Xoshiro256PlusPlus) {
+        let jobs = self.by_start.len() as u32;
+        let centre = self.by_start.iter().position(|&job| Some(job) == first);
+        let centre = centre.map_or_else(|| random.random_range(0..jobs), |centre| centre as u32);
+        let width = NEARBY_JOBS.min(jobs);
+        let from = centre.saturating_sub(width / 2).min(jobs - width);
+        self.kept.clone_from(&self.by_start);
+        self.removed.clear();
+        for taken in 0..random.random_range(LEAST_REMOVED..=MOST_REMOVED).min(jobs) {
+            let place =
+                if taken == 0 { centre } else { from + random.random_range(0..width - taken) };
+            let job = self.kept.remove(place as usize);
+            self.sequences.remove(job);
+            self.removed.push(job);
         }
-        Ok(sequences)
     }
 
-    fn link_after(&mut self, direction: usize, before: usize, node: usize) {
-        let side = &mut self.sides[direction];
-        side.link_after(before, node);
-        let [after, node] = [side.nodes[node].after as usize, node].map(|node| side.twin(node));
-        self.sides[1 - direction].link_after(after, node);
-    }
-
-    /// A job's number on both sides.
-    fn twins(&self, job: usize) -> [usize; 2] {
-        [job, self.sides[0].routes.len() - 1 - job]
-    }
-
-    fn remove(&mut self, job: usize) {
-        for (job, side) in self.twins(job).into_iter().zip(&mut self.sides) {
-            side.nodes_of(job).for_each(|node| side.unlink(node));
-        }
-    }
-
-    /// Finds the times of `jobs` anew. That is quickest if they are in the order of their starts.
-    fn settle(&mut self, jobs: &[usize], meter: &mut Meter) -> Result<(), Stopped> {
-        let [side, mirror] = &mut self.sides;
-        let last = side.routes.len() - 1;
-        jobs.iter().for_each(|&job| side.forget(job));
-        jobs.iter().rev().for_each(|&job| mirror.forget(last - job));
-        side.settle(meter)?;
-        mirror.settle(meter)
-    }
-
-    fn insert(
+    /// Moves to a neighbouring schedule within `limit`, or stays.
+    fn round(
         &mut self,
-        job: usize,
-        direction: usize,
-        lengths: (Time, Time),
+        limit: Time,
+        random: &mut Xoshiro256PlusPlus,
         meter: &mut Meter,
-    ) -> Result<bool, Stopped> {
-        let twin = self.twins(job)[direction];
-        let mut sides = self.sides.each_mut();
-        sides.rotate_left(direction);
-        if !self.slider.slide(sides, twin, lengths, meter)? {
-            return Ok(false);
+    ) -> Result<(), Stopped> {
+        let is_forced = random.random_ratio(FORCED_PERCENT, 100);
+        let mut blocker = self.blockers.choose(random).copied().filter(|_| is_forced);
+        self.remove_jobs(blocker.map(|blocker| self.sequences.job_of(blocker)), random);
+        self.sequences.settle(&self.kept, meter)?;
+        for &job in &self.removed {
+            let (direction, overtaken) = match blocker.take() {
+                Some(blocker) => {
+                    (blocker.direction, self.sequences.overtaking(blocker, &self.removed))
+                }
+                None => (usize::from(random.random::<bool>()), None),
+            };
+            if !self.sequences.insert(job, direction, overtaken, limit, meter)? {
+                self.sequences.roll_back();
+                return Ok(());
+            }
         }
-        for (step, node) in self.sides[direction].nodes_of(twin).enumerate().rev() {
-            self.link_after(direction, self.slider.best[step], node);
-        }
-        self.settle(&[job], meter)?;
-        Ok(true)
-    }
-
-    fn length(&self) -> Time {
-        let side = &self.sides[0];
-        (0..side.routes.len()).map(|job| side.job_length(job)).max().unwrap_or(0)
-    }
-
-    fn start_of(&self, job: usize) -> Time {
-        let side = &self.sides[0];
-        side.nodes[side.routes[job].steps.start].start
-    }
-
-    fn starts(&self, layout: &Layout) -> Vec<Time> {
-        let nodes = &self.sides[0].nodes[layout.machine_count..][..layout.steps.len()];
-        nodes.iter().map(|node| node.start).collect()
+        self.accept();
+        Ok(())
     }
 }
 
-/// About `-mean * ln(u)` for a uniform `u`, in whole numbers.
-fn exponential(mean: Time, random: &mut Xoshiro256PlusPlus) -> Time {
-    let bits = random.next_u64();
-    let sixteenths = 16 * Time::from((bits as u32).leading_zeros()) + (bits >> 60) as Time;
-    (i128::from(mean) * i128::from(sixteenths) / 23) as Time
-}
-
+/// Improves a valid schedule until `patience` rounds in a row have not bettered the best of them.
 pub(super) fn improve(
     pursuit: &mut Pursuit,
     starts: &[Time],
+    patience: usize,
     random: &mut Xoshiro256PlusPlus,
 ) -> Result<(), Stopped> {
-    let job_count = pursuit.layout.routes.len();
-    let work: Time = pursuit.layout.steps.iter().map(|step| step.duration).sum();
-    let heat = work * HEAT_PERCENT / (100 * starts.len() as Time);
-    let mut sequences = Sequences::new(&pursuit.layout, starts, &mut pursuit.meter)?;
-    let mut by_start: Vec<usize> = (0..job_count).collect();
-    sequences.settle(&by_start, &mut pursuit.meter)?;
-    let mut length = sequences.length();
-    let mut saved: [Vec<Node>; 2] = sequences.sides.each_ref().map(|side| side.nodes.clone());
-    let (mut kept, mut removed) = (Vec::new(), Vec::new());
-    while pursuit.goes_on() {
-        let meter = &mut pursuit.meter;
-        meter.spend(200 + 4 * saved[0].len())?;
-        let limit = length + exponential(heat, random);
-        kept.clone_from(&by_start);
-        removed.clear();
-        let count = random.random_range(LEAST_REMOVED..=MOST_REMOVED).min(job_count as u32);
-        let width = NEARBY_JOBS.min(job_count as u32);
-        let centre = random.random_range(0..job_count as u32);
-        let from = centre.saturating_sub(width / 2).min(job_count as u32 - width);
-        for taken in 0..count {
-            let job = kept.remove((from + random.random_range(0..width - taken)) as usize);
-            sequences.remove(job);
-            removed.push(job);
-        }
-        sequences.settle(&kept, meter)?;
-        let mut is_whole = true;
-        for &job in &removed {
-            pursuit.decisions += 1;
-            let direction = (random.next_u32() & 1) as usize;
-            is_whole = sequences.insert(job, direction, (0, limit), meter)?;
-            if !is_whole {
-                break;
-            }
-        }
-        if !is_whole {
-            for (side, saved) in sequences.sides.iter_mut().zip(&saved) {
-                side.nodes.clone_from(saved);
-            }
-            continue;
-        }
-        length = sequences.length();
-        by_start.sort_by_key(|&job| sequences.start_of(job));
-        if pursuit.wants(length) {
-            let starts = sequences.starts(&pursuit.layout);
+    let mut current = Current::new(&pursuit.layout, starts, &mut pursuit.meter)?;
+    let mut thermostat = Thermostat::new(&pursuit.layout);
+    let (mut least, mut rounds_left) = (Time::MAX, patience);
+    loop {
+        if pursuit.wants(current.length) {
+            let starts = current.sequences.starts(&pursuit.layout);
             if pursuit.submit(&starts) {
-                sequences = Sequences::new(&pursuit.layout, &starts, &mut pursuit.meter)?;
-                sequences.settle(&by_start, &mut pursuit.meter)?;
-                length = sequences.length();
+                current = Current::new(&pursuit.layout, &starts, &mut pursuit.meter)?;
             }
         }
-        for (side, saved) in sequences.sides.iter().zip(&mut saved) {
-            saved.clone_from(&side.nodes);
+        if current.length < least {
+            (least, rounds_left) = (current.length, patience);
         }
+        if rounds_left == 0 || !pursuit.goes_on() {
+            return Ok(());
+        }
+        let length = current.length;
+        current.round(length + thermostat.allowance(random), random, &mut pursuit.meter)?;
+        thermostat.observe(current.length > length);
+        pursuit.meter.spend(200 + 4 * (starts.len() + pursuit.layout.machine_count))?;
+        pursuit.decisions += current.removed.len() as u64;
+        rounds_left -= 1;
     }
-    Ok(())
 }

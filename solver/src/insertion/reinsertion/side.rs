@@ -14,7 +14,7 @@ use crate::insertion::layout::{Layout, Route, Step, UNLIMITED};
 use crate::insertion::meter::Meter;
 
 /// The job of an opening or a closing.
-pub(super) const NO_JOB: u32 = u32::MAX;
+const NO_JOB: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Node {
@@ -71,6 +71,11 @@ impl Side {
 
     pub(super) fn twin(&self, node: usize) -> usize {
         self.nodes.len() - 1 - node
+    }
+
+    /// Whether it is an opening or a closing.
+    pub(super) fn is_border(&self, node: usize) -> bool {
+        self.steps[node].job == NO_JOB
     }
 
     pub(super) fn nodes_of(&self, job: usize) -> Range<usize> {

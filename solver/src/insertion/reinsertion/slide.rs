@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use shopfarm_common::time::Time;
 
-use super::side::{NO_JOB, Side};
+use super::side::{Node, Side};
 use crate::control::Stopped;
 use crate::insertion::meter::Meter;
 
@@ -34,6 +34,13 @@ struct Push {
     culprit: u32,
 }
 
+/// One of the job's steps, counted from 0, must come after the node `by`.
+#[derive(Clone, Copy)]
+pub(super) struct Overtaken {
+    pub step: usize,
+    pub by: usize,
+}
+
 #[derive(Default)]
 pub(super) struct Slider {
     places: Vec<Place>,
@@ -46,12 +53,13 @@ pub(super) struct Slider {
 
 impl Slider {
     /// Finds places for an absent job, with the longest path through it least and within `limit`.
-    /// It settles for a path within `enough`. Returns whether there are any.
+    /// Returns whether there are any.
     pub(super) fn slide(
         &mut self,
         [side, mirror]: [&mut Side; 2],
         job: usize,
-        (enough, mut limit): (Time, Time),
+        overtaken: Option<Overtaken>,
+        mut limit: Time,
         meter: &mut Meter,
     ) -> Result<bool, Stopped> {
         let release = side.routes[job].release;
@@ -59,6 +67,9 @@ impl Slider {
         let first_place = |node| Place { before: opening(node), start: release, end: 0, tail: 0 };
         self.places.clear();
         self.places.extend(side.nodes_of(job).map(first_place));
+        if let Some(Overtaken { step, by }) = overtaken {
+            self.places[step].before = by;
+        }
         self.best.clear();
         let mut from = 0;
         while self.fit(side, mirror, job, from, limit, meter)? {
@@ -66,15 +77,12 @@ impl Slider {
                 Ok(length) => {
                     self.best.clear();
                     self.best.extend(self.places.iter().map(|place| place.before));
-                    if length <= enough {
-                        break;
-                    }
                     (limit, from) = (length - 1, 0);
                 }
                 Err(culprit) => {
                     let place = &mut self.places[culprit];
                     place.before = side.nodes[place.before].after as usize;
-                    if side.steps[place.before].job == NO_JOB {
+                    if side.is_border(place.before) {
                         break;
                     }
                     from = culprit;
@@ -106,11 +114,15 @@ impl Slider {
                 place.start = place.start.max(before.end).max(place.end - step.max_duration);
                 place.end = place.end.max(place.start + step.duration);
                 place.tail = mirror.nodes[side.twin(before.after as usize)].end;
-                if place.end + place.tail <= limit {
+                // Going ahead of a node that is over by then would delay it for nothing.
+                let is_needless = side.nodes[before.after as usize].end <= place.start;
+                if place.end + place.tail <= limit
+                    && (!is_needless || side.is_border(before.after as usize))
+                {
                     break;
                 }
                 place.before = before.after as usize;
-                if side.steps[place.before].job == NO_JOB {
+                if side.is_border(place.before) {
                     return Ok(false);
                 }
             }
@@ -198,7 +210,7 @@ impl Slider {
             return;
         }
         let job = steps[pushed].job;
-        let mut set = |nodes: &mut [super::side::Node], index: usize, start: Time, end: Time| {
+        let mut set = |nodes: &mut [Node], index: usize, start: Time, end: Time| {
             let node = &mut nodes[index];
             self.trail.push((index, node.start, node.end));
             let has_end_moved = end > node.end;
