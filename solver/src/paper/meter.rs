@@ -3,7 +3,7 @@
 use crate::control::{Control, Stopped};
 
 /// Work is counted in blocks read or written, which is the same on every CPU.
-const BLOCKS_PER_BUDGET_UNIT: u64 = 400;
+const BLOCKS_PER_BUDGET_UNIT: u64 = 700;
 
 /// Under a millisecond even when the widest blocks come from main memory.
 const BLOCKS_PER_CHECKPOINT: u64 = 4096;

@@ -5,77 +5,38 @@
 //! distances, which the vector kernels `repair` and `scan` keep up to date.
 
 mod backtrack;
+mod buffers;
 mod choice;
 mod layout;
 mod meter;
 mod network;
+
 mod repair;
+mod root;
 mod scan;
 mod search;
 mod simd;
 #[cfg(test)]
 mod tests;
 
-use std::any::Any;
-
 use shopfarm_common::attempt::{Attempt, Effort, Ending, Outcome};
 use shopfarm_common::strategy::Strategy;
 use shopfarm_common::time::Time;
 
-use self::backtrack::Tree;
+pub(crate) use self::buffers::Buffers;
+use self::buffers::Scratch;
 use self::choice::Chooser;
 use self::layout::Layout;
 use self::meter::{Halt, Meter};
-use self::network::Network;
-use self::repair::Changes;
+use self::root::Root;
+pub(crate) use self::root::Roots;
 use self::search::{Search, Verdict};
 use self::simd::Lane;
 pub use self::simd::VectorPath;
 use crate::control::{Control, Stopped};
 use crate::shared::Shared;
 use crate::shop::Shop;
-use crate::{Prepared, Workspace, conflict};
-
-/// What all attempts on one problem start from. Only the root in the problem's own lanes is built.
-#[derive(Default)]
-pub(crate) struct Roots {
-    layout: Shared<Layout>,
-    narrow: Shared<Root<i16>>,
-    middle: Shared<Root<i32>>,
-    wide: Shared<Root<f64>>,
-}
-
-/// The network after all that is forced before any choice.
-struct Root<L> {
-    network: Network<L>,
-    is_consistent: bool,
-    effort: Effort,
-}
-
-#[derive(Default)]
-pub(crate) struct Buffers {
-    path: VectorPath,
-    /// The last attempt's `Scratch`, in its lanes.
-    scratch: Option<Box<dyn Any + Send>>,
-}
-
-struct Scratch<L> {
-    width: usize,
-    network: Network<L>,
-    changes: Changes,
-    tree: Tree<L>,
-    /// For an attempt with a makespan limit, which cannot share the problem's root.
-    limited_root: Root<L>,
-}
-
-impl Workspace {
-    /// A workspace that keeps to one instruction set, for comparing them.
-    pub fn on_path(path: VectorPath) -> Self {
-        let mut workspace = Self::default();
-        workspace.paper.path = path;
-        workspace
-    }
-}
+use crate::{Prepared, conflict};
 
 pub(crate) fn attempt(
     prepared: &Prepared,
@@ -113,7 +74,6 @@ fn attempt_in_lanes<L: Lane>(
     let layout = prepared.paper.layout.get_or_build(control, |_| Ok(Layout::new(shop)))?;
     let (path, limit) = (buffers.path, shop_limit(shop, attempt));
     let Scratch { network, changes, tree, limited_root, .. } = buffers.scratch_for::<L>(layout);
-    changes.fit(layout);
 
     let root = if attempt.given.makespan_limit.is_some() {
         limited_root.build(shop, layout, limit, changes, path, control)?;
@@ -157,53 +117,5 @@ fn refutation(prepared: &Prepared, shop: &Shop, attempt: &Attempt, effort: Effor
     } else {
         let conflict = Some(conflict::whole_problem(prepared.problem()));
         Ending { conflict, ..Ending::bare(Outcome::Infeasible, effort) }
-    }
-}
-
-impl<L: Lane> Root<L> {
-    fn blank() -> Self {
-        Self { network: Network::default(), is_consistent: false, effort: Effort::default() }
-    }
-
-    /// No budget pays for this, as an answer must not depend on which attempt came first.
-    fn build(
-        &mut self,
-        shop: &Shop,
-        layout: &Layout,
-        limit: Time,
-        changes: &mut Changes,
-        path: VectorPath,
-        control: &mut dyn Control,
-    ) -> Result<(), Stopped> {
-        let (network, mut meter) = (&mut self.network, Meter::new(control, u64::MAX));
-        (self.is_consistent, self.effort) = (false, Effort::default());
-        if network.reset(shop, layout, limit, &mut meter)? {
-            network.scan_all(layout, path, &mut meter)?;
-            let mut search = Search { network, layout, changes, path, meter, effort: self.effort };
-            self.is_consistent = search.post_forced()?;
-            search.note_reach();
-            self.effort = search.effort;
-        }
-        Ok(())
-    }
-}
-
-impl Buffers {
-    /// Lets go of buffers that were made for other lanes or for a much larger problem.
-    fn scratch_for<L: Lane>(&mut self, layout: &Layout) -> &mut Scratch<L> {
-        let widths = layout.width..=4 * layout.width;
-        self.scratch.take_if(|scratch| {
-            scratch.downcast_ref::<Scratch<L>>().is_none_or(|old| !widths.contains(&old.width))
-        });
-        let scratch = self.scratch.get_or_insert_with(|| {
-            Box::new(Scratch::<L> {
-                width: layout.width,
-                network: Network::default(),
-                changes: Changes::default(),
-                tree: Tree::default(),
-                limited_root: Root::blank(),
-            })
-        });
-        scratch.downcast_mut().expect("scratch in other lanes was dropped")
     }
 }

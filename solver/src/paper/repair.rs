@@ -5,31 +5,41 @@
 //!
 //! A path leaves the end of `a` only for the start of `a` or of the job's next task. A row therefore
 //! changes exactly if one of those two columns does, and the other side has those columns as rows.
-//! By symmetry the same test finds the columns that change. Only their crossings are touched.
+//! By symmetry the same test finds the other side's rows that change. The rest are not touched.
 
 use super::layout::{Layout, Pair};
 use super::meter::Meter;
 use super::network::{Network, Side, at};
+
 use super::scan::rescan;
-use super::simd::{Distances, LANES, Lane, Mask, VectorPath, dispatch, lanes_of, lesser};
+use super::simd::{Distances, LANES, Lane, Lanes, Mask, VectorPath, dispatch, lanes_of, lesser};
 use crate::control::Stopped;
 
-/// Masks over all places, which each post overwrites.
-#[derive(Default)]
-pub(super) struct Changes {
-    ends: Vec<Mask>,
-    starts: Vec<Mask>,
-    /// The places to scan again.
-    stale: Vec<Mask>,
-    rows: Vec<usize>,
+const FINDING_COST_PER_BLOCK: usize = 16;
+
+/// What one post changes. Each post overwrites all of it.
+pub(super) struct Changes<L> {
+    ends: SideChanges<L>,
+    starts: SideChanges<L>,
 }
 
-impl Changes {
-    pub(super) fn fit(&mut self, layout: &Layout) {
-        for masks in [&mut self.ends, &mut self.starts, &mut self.stale] {
-            masks.resize(layout.width, 0);
-        }
-        self.rows.resize(layout.width * LANES + LANES, 0);
+struct SideChanges<L> {
+    /// The rows with a cell to change.
+    rows: Vec<Mask>,
+    /// The rows whose distance to the origin has changed.
+    moved: Vec<Mask>,
+    /// A copy of the row that the new edge leads to.
+    from_edge: Vec<Lanes<L>>,
+}
+
+impl<L: Lane> Changes<L> {
+    pub(super) fn new(width: usize) -> Self {
+        let side = || SideChanges {
+            rows: vec![0; width],
+            moved: vec![0; width],
+            from_edge: vec![Lanes([L::from_time(0); LANES]); width],
+        };
+        Self { ends: side(), starts: side() }
     }
 }
 
@@ -40,7 +50,7 @@ impl<L: Lane> Network<L> {
         &mut self,
         order: Pair,
         layout: &Layout,
-        changes: &mut Changes,
+        changes: &mut Changes<L>,
         path: VectorPath,
         meter: &mut Meter,
     ) -> Result<bool, Stopped> {
@@ -60,45 +70,32 @@ fn repair<B: Distances>(
     network: &mut Network<B::Lane>,
     order: Pair,
     layout: &Layout,
-    changes: &mut Changes,
+    changes: &mut Changes<B::Lane>,
     meter: &mut Meter,
 ) -> Result<bool, Stopped> {
     let Network { ends, starts, .. } = network;
-    let Changes { ends: changed_ends, starts: changed_starts, stale, rows } = changes;
+    let Changes { ends: of_ends, starts: of_starts } = changes;
     let (next, previous) = (layout.places[order.first].next, layout.places[order.second].previous);
-    stale.fill(0);
-    let end_count = find_changes::<B>(cpu, ends, starts, order, next, changed_ends, stale);
-    let start_count =
-        find_changes::<B>(cpu, starts, ends, order.reversed(), previous, changed_starts, stale);
-    let tightened = end_count > 0 || stale.iter().any(|&mask| mask != 0);
-    meter.charge(16 * layout.width)?;
+    let tightened = find_changes::<B>(cpu, ends, starts, order, next, of_ends)
+        | find_changes::<B>(cpu, starts, ends, order.reversed(), previous, of_starts);
+    meter.charge(FINDING_COST_PER_BLOCK * layout.width)?;
+    let end_count = shorten::<B>(cpu, ends, starts.row(order.second), of_ends, meter)?;
+    let start_count = shorten::<B>(cpu, starts, ends.row(order.first), of_starts, meter)?;
 
-    if end_count > 0 {
-        shorten::<B>(cpu, ends, starts, order, list(changed_ends, rows), changed_starts, meter)?;
-        shorten::<B>(
-            cpu,
-            starts,
-            ends,
-            order.reversed(),
-            list(changed_starts, rows),
-            changed_ends,
-            meter,
-        )?;
-        // A changed cell has a changed row and a changed column, so either set covers them all.
-        let fewer = if end_count < start_count { changed_ends } else { changed_starts };
-        for (stale, changed) in stale.iter_mut().zip(fewer) {
-            *stale |= *changed;
-        }
-    }
-    for place in [order.first, order.second] {
-        stale[place / LANES] |= 1 << (place % LANES);
-    }
-    rescan::<B>(cpu, network, layout, list(stale, rows).iter().copied(), meter)?;
+    // A changed cell has a changed row on each side, so either side's rows cover them all.
+    let fewer = if end_count < start_count { &of_ends.rows } else { &of_starts.rows };
+    let bit = |place: usize, block| Mask::from(place / LANES == block) << (place % LANES);
+    let stale = |block: usize| {
+        let closed = bit(order.first, block) | bit(order.second, block);
+        closed | fewer[block] | of_ends.moved[block] | of_starts.moved[block]
+    };
+    rescan::<B>(cpu, network, layout, stale, meter)?;
     Ok(tightened)
 }
 
-/// Repairs the side's distances to the origin, and marks in `moved` those that changed. Marks and
-/// counts the rows that have a cell to change. The new edge leads to the side's row `order.first`.
+/// Repairs the side's distances to the origin, and fills in `changes`. Returns whether there are any.
+///
+/// The new edge leads to the side's row `order.first`, whose job goes on to `neighbour`.
 #[inline(always)]
 fn find_changes<B: Distances>(
     cpu: B::Cpu,
@@ -106,72 +103,63 @@ fn find_changes<B: Distances>(
     other: &Side<B::Lane>,
     order: Pair,
     neighbour: usize,
-    changed: &mut [Mask],
-    moved: &mut [Mask],
-) -> u32 {
+    changes: &mut SideChanges<B::Lane>,
+) -> bool {
     let width = side.origin.len();
-    let (changed, moved) = (&mut changed[..width], &mut moved[..width]);
-    let to_edge = &other.row(order.second)[..width];
-    let edge_to_origin = B::splat(cpu, at(&side.origin, order.first));
-    let exits = [order.first, neighbour].map(
-        #[inline(always)]
-        |exit| {
-            let from_edge = at(side.row(order.first), exit);
-            let through_edge = at(&other.origin, order.second) + from_edge;
-            (from_edge, lesser(at(&other.origin, exit), through_edge), &other.row(exit)[..width])
-        },
-    );
-    let mut count = 0;
+    let row = |place: usize| place * width..(place + 1) * width;
+    let (origin, other_origin) = (&mut side.origin[..width], &other.origin[..width]);
+    let (rows, moved) = (&mut changes.rows[..width], &mut changes.moved[..width]);
+    let copy = &mut changes.from_edge[..width];
+    let from_edge = &side.cells[row(order.first)][..width];
+    let to_edge = &other.cells[row(order.second)][..width];
+    let (edge_to_origin, origin_to_edge) =
+        (at(origin, order.first), at(other_origin, order.second));
+    let exit = |place: usize| {
+        let from_origin = lesser(at(other_origin, place), origin_to_edge + at(from_edge, place));
+        (at(from_edge, place), from_origin, &other.cells[row(place)][..width])
+    };
+    let exits = [exit(order.first), exit(neighbour)];
+
+    let mut any = 0;
     for block in 0..width {
-        let to_edge = B::load(cpu, &to_edge[block]);
-        let before = B::load(cpu, &side.origin[block]);
-        let to_origin = before.min(to_edge.plus(edge_to_origin));
-        to_origin.store(&mut side.origin[block]);
-        moved[block] |= to_origin.below(before);
-        let mut mask = 0;
-        for (from_edge, from_origin, column) in exits {
+        copy[block] = from_edge[block];
+        let (to_edge, before) = (B::load(cpu, &to_edge[block]), B::load(cpu, &origin[block]));
+        let to_origin = before.min(to_edge.plus(B::splat(cpu, edge_to_origin)));
+        to_origin.store(&mut origin[block]);
+        let mut shorter = 0;
+        for &(from_edge, from_origin, column) in &exits {
             let through_origin = to_origin.plus(B::splat(cpu, from_origin));
             let known = B::load(cpu, &column[block]).min(through_origin);
-            mask |= to_edge.plus(B::splat(cpu, from_edge)).below(known);
+            shorter |= to_edge.plus(B::splat(cpu, from_edge)).below(known);
         }
-        changed[block] = mask;
-        count += mask.count_ones();
+        rows[block] = shorter;
+        moved[block] = to_origin.below(before);
+        any |= shorter | moved[block];
     }
-    count
+    any != 0
 }
 
-/// Lets `rows` take the new edge, in the blocks that hold one of `columns`.
+/// Lets the changed rows take the new edge, and counts them.
 #[inline(always)]
 fn shorten<B: Distances>(
     cpu: B::Cpu,
     side: &mut Side<B::Lane>,
-    other: &Side<B::Lane>,
-    order: Pair,
-    rows: &[usize],
-    columns: &[Mask],
+    to_edge: &[Lanes<B::Lane>],
+    changes: &SideChanges<B::Lane>,
     meter: &mut Meter,
-) -> Result<(), Stopped> {
-    let (width, to_edge) = (side.origin.len(), other.row(order.second));
-    for (block, _) in columns.iter().enumerate().filter(|&(_, &mask)| mask != 0) {
-        let from_edge = B::load(cpu, &side.row(order.first)[block]);
-        for &row in rows {
-            let cells = &mut side.cells[row * width + block];
-            B::load(cpu, cells).min(from_edge.plus(B::splat(cpu, at(to_edge, row)))).store(cells);
+) -> Result<usize, Stopped> {
+    let (cells, width, mut count) = (&mut side.cells[..], to_edge.len(), 0);
+    let from_edge = &changes.from_edge[..width];
+    for (block, (&rows, to_edge)) in changes.rows.iter().zip(to_edge).enumerate() {
+        for lane in lanes_of(rows) {
+            let to_edge = B::splat(cpu, to_edge.0[lane]);
+            let row = &mut cells[(block * LANES + lane) * width..][..width];
+            for (cells, from_edge) in row.iter_mut().zip(from_edge) {
+                B::load(cpu, cells).min(to_edge.plus(B::load(cpu, from_edge))).store(cells);
+            }
         }
-        meter.charge(rows.len())?;
+        count += rows.count_ones() as usize;
+        meter.charge(rows.count_ones() as usize * width)?;
     }
-    Ok(())
-}
-
-/// The places that `masks` name.
-#[inline(always)]
-fn list<'a>(masks: &[Mask], places: &'a mut [usize]) -> &'a [usize] {
-    let mut count = 0;
-    for (block, &mask) in masks.iter().enumerate() {
-        for lane in lanes_of(mask) {
-            places[count] = block * LANES + lane;
-            count += 1;
-        }
-    }
-    &places[..count]
+    Ok(count)
 }

@@ -10,7 +10,9 @@ use std::ops::ControlFlow;
 use super::layout::{Layout, Pair};
 use super::meter::Meter;
 use super::network::{Network, at, set};
-use super::simd::{Block, Distances, LANES, Lane, Scores, VectorPath, dispatch, lanes_of};
+use super::simd::{
+    Block, Distances, LANES, Lane, Lanes, Mask, Scores, VectorPath, dispatch, lanes_of,
+};
 use crate::control::Stopped;
 
 /// Scoring a block reads four, and multiplies.
@@ -23,7 +25,12 @@ impl<L: Lane> Network<L> {
         path: VectorPath,
         meter: &mut Meter,
     ) -> Result<(), Stopped> {
-        dispatch!(path, L, rescan(self, layout, 0..layout.places.len(), meter))
+        let places_in = |block: usize| (layout.places.len() - block * LANES).min(LANES);
+        dispatch!(
+            path,
+            L,
+            rescan(self, layout, |block| Mask::MAX >> (LANES - places_in(block)), meter)
+        )
     }
 
     /// Shows `visit` each open pair that scores at most `limit`, once or twice, lower place first.
@@ -44,41 +51,66 @@ impl<L: Lane> Network<L> {
     }
 }
 
-/// The scores of `place` with each place of `block`, open or not.
-#[inline(always)]
-fn score_block<B: Distances>(
-    cpu: B::Cpu,
-    Network { ends, starts, .. }: &Network<B::Lane>,
-    place: usize,
-    block: usize,
-) -> B::Scores {
-    let cell = place * ends.origin.len() + block;
-    let to_origin = B::splat(cpu, at(&ends.origin, place));
-    let from_origin = B::splat(cpu, at(&starts.origin, place));
-    let first =
-        B::load(cpu, &ends.cells[cell]).min(to_origin.plus(B::load(cpu, &starts.origin[block])));
-    let second =
-        B::load(cpu, &starts.cells[cell]).min(from_origin.plus(B::load(cpu, &ends.origin[block])));
-    first.min(second).times(first.max(second).max(B::splat(cpu, B::Lane::from_time(1))))
+/// One place's distances to and from the places of its machine.
+struct Rivals<'a, B: Distances> {
+    open: &'a [Mask],
+    to_starts: &'a [Lanes<B::Lane>],
+    from_ends: &'a [Lanes<B::Lane>],
+    to_origin: B,
+    from_origin: B,
+    their_ends: &'a [Lanes<B::Lane>],
+    their_starts: &'a [Lanes<B::Lane>],
 }
 
+impl<'a, B: Distances> Rivals<'a, B> {
+    #[inline(always)]
+    fn of(cpu: B::Cpu, network: &'a Network<B::Lane>, layout: &Layout, index: usize) -> Self {
+        let Network { ends, starts, open, .. } = network;
+        let (place, width) = (&layout.places[index], layout.width);
+        let (first, count) = (place.blocks.start, place.blocks.end - place.blocks.start);
+        let (ends_origin, starts_origin) = (&ends.origin[..width], &starts.origin[..width]);
+        Self {
+            open: &open[place.masks..][..count],
+            to_starts: &ends.cells[index * width + first..][..count],
+            from_ends: &starts.cells[index * width + first..][..count],
+            to_origin: B::splat(cpu, at(ends_origin, index)),
+            from_origin: B::splat(cpu, at(starts_origin, index)),
+            their_ends: &ends_origin[first..][..count],
+            their_starts: &starts_origin[first..][..count],
+        }
+    }
+
+    /// The scores with each place of the machine's `block`, open or not.
+    #[inline(always)]
+    fn scores(&self, cpu: B::Cpu, block: usize) -> B::Scores {
+        let as_first = B::load(cpu, &self.to_starts[block])
+            .min(self.to_origin.plus(B::load(cpu, &self.their_starts[block])));
+        let as_second = B::load(cpu, &self.from_ends[block])
+            .min(self.from_origin.plus(B::load(cpu, &self.their_ends[block])));
+        let one = B::splat(cpu, B::Lane::from_time(1));
+        as_first.min(as_second).times(as_first.max(as_second).max(one))
+    }
+}
+
+/// Scans again the places that `stale` names in each block, and finds the least score of all.
 #[inline(always)]
 pub(super) fn rescan<B: Distances>(
     cpu: B::Cpu,
     network: &mut Network<B::Lane>,
     layout: &Layout,
-    places: impl Iterator<Item = usize>,
+    stale: impl Fn(usize) -> Mask,
     meter: &mut Meter,
 ) -> Result<(), Stopped> {
     let infinite = B::Scores::splat(cpu, f32::INFINITY);
-    for index in places {
-        let place = &layout.places[index];
-        let mut least = infinite;
-        for (block, &open) in place.blocks.clone().zip(&network.open[place.masks..]) {
-            least = least.min(score_block::<B>(cpu, network, index, block).only(open));
+    for own_block in 0..layout.width {
+        for place in lanes_of(stale(own_block)).map(|lane| own_block * LANES + lane) {
+            let (rivals, mut least) = (Rivals::<B>::of(cpu, network, layout, place), infinite);
+            for block in 0..rivals.open.len() {
+                least = least.min(rivals.scores(cpu, block).only(rivals.open[block]));
+            }
+            meter.charge(COST_PER_BLOCK * rivals.open.len())?;
+            set(&mut network.scores, place, least.least());
         }
-        set(&mut network.scores, index, least.least());
-        meter.charge(COST_PER_BLOCK * place.blocks.len())?;
     }
     let mut least = infinite;
     for scores in &network.scores {
@@ -100,12 +132,12 @@ fn visit_within<B: Distances>(
     let limit = B::Scores::splat(cpu, limit);
     for (own_block, scores) in network.scores.iter().enumerate() {
         for lane in lanes_of(!limit.below(B::Scores::load(cpu, scores))) {
-            let index = own_block * LANES + lane;
-            let place = &layout.places[index];
-            for (block, &open) in place.blocks.clone().zip(&network.open[place.masks..]) {
-                let within = open & !limit.below(score_block::<B>(cpu, network, index, block));
-                for rival in lanes_of(within).map(|lane| block * LANES + lane) {
-                    if visit(Pair { first: index.min(rival), second: index.max(rival) }).is_break()
+            let place = own_block * LANES + lane;
+            let rivals = Rivals::<B>::of(cpu, network, layout, place);
+            for (block, in_row) in layout.places[place].blocks.clone().enumerate() {
+                let within = rivals.open[block] & !limit.below(rivals.scores(cpu, block));
+                for rival in lanes_of(within).map(|lane| in_row * LANES + lane) {
+                    if visit(Pair { first: place.min(rival), second: place.max(rival) }).is_break()
                     {
                         return Ok(());
                     }

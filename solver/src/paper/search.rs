@@ -25,7 +25,7 @@ pub(super) enum Verdict {
 pub(super) struct Search<'a, L> {
     pub network: &'a mut Network<L>,
     pub layout: &'a Layout,
-    pub changes: &'a mut Changes,
+    pub changes: &'a mut Changes<L>,
     pub path: VectorPath,
     pub meter: Meter<'a>,
     pub effort: Effort,

@@ -159,25 +159,32 @@ fn one_pass_is_figure_one() {
 /// Changing these figures changes what attempts answer, and so needs a new `SEARCH_VERSION`.
 #[test]
 fn answers_are_pinned_on_every_path() {
-    let golden = [
-        ("one-pass", Outcome::Feasible, [591, 296, 38770]),
-        ("backtrack", Outcome::Feasible, [591, 296, 38770]),
-        ("dynamic", Outcome::DeadEnd, [405, 375, 0]),
-        ("dynamic:alpha=0.5", Outcome::Feasible, [574, 306, 38559]),
-        ("dynamic:alpha=0.75,beta=0.1", Outcome::DeadEnd, [425, 356, 0]),
-        ("hbss:bias=poly2", Outcome::DeadEnd, [355, 336, 0]),
-        ("hbss:bias=exp,on=both", Outcome::DeadEnd, [14, 39, 0]),
+    // Schedules found, decisions, forced posts, and the sum of all starts.
+    let golden: [(&str, [u64; 4]); 7] = [
+        ("one-pass", [6, 1962, 1215, 120692]),
+        ("backtrack", [8, 2158, 4027, 160624]),
+        ("dynamic", [7, 1870, 1389, 139248]),
+        ("dynamic:alpha=0.5", [4, 1663, 1479, 82013]),
+        ("dynamic:alpha=0.75,beta=0.1", [7, 1838, 1354, 143274]),
+        ("hbss:bias=poly2", [5, 1561, 1347, 102627]),
+        ("hbss:bias=exp,on=both", [0, 198, 1616, 0]),
     ];
-    let problem = generated(20, 5, 0.1, 3);
     for path in VectorPath::available() {
         let workspace = &mut Workspace::on_path(path);
-        for (strategy, outcome, figures) in golden {
-            let ending = run(&problem, &attempt_of(strategy, 1), workspace);
-            let spans = ending.schedule.iter().flat_map(|schedule| &schedule.spans);
-            let starts = spans.map(|span| span.start as u64).sum();
-            let actual = [ending.effort.decisions, ending.effort.forced_posts, starts];
-            assert_eq!((ending.outcome, actual), (outcome, figures), "{strategy}, {}", path.name());
-        }
+        let actual = golden.map(|(strategy, _)| {
+            let mut sums = [0; 4];
+            for seed in 1..=8 {
+                let ending =
+                    run(&generated(14, 5, 0.08, seed), &attempt_of(strategy, seed), workspace);
+                let spans = ending.schedule.iter().flat_map(|schedule| &schedule.spans);
+                sums[0] += u64::from(ending.outcome == Outcome::Feasible);
+                sums[1] += ending.effort.decisions;
+                sums[2] += ending.effort.forced_posts;
+                sums[3] += spans.map(|span| span.start as u64).sum::<u64>();
+            }
+            (strategy, sums)
+        });
+        assert_eq!(actual, golden, "{}", path.name());
     }
 }
 

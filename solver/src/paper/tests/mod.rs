@@ -13,9 +13,9 @@ use shopfarm_common::options::Goal;
 use shopfarm_common::problem::{Job, Operation, Problem};
 use shopfarm_common::time::Time;
 
-use super::Network;
 use super::layout::Layout;
 use super::meter::Meter;
+use super::network::Network;
 use super::repair::Changes;
 use super::search::Search;
 use super::simd::{Lane, VectorPath};
@@ -53,9 +53,8 @@ fn generated(jobs: usize, machines: usize, slack: f64, seed: u64) -> Problem {
 /// Hands `test` a search on the jobs alone, unless one of them cannot meet its deadline.
 fn with_search<L: Lane>(shop: &Shop, path: VectorPath, test: impl FnOnce(&mut Search<L>)) {
     let (layout, network) = (&Layout::new(shop), &mut Network::default());
-    let (changes, control) = (&mut Changes::default(), &mut Unattended);
+    let (changes, control) = (&mut Changes::new(layout.width), &mut Unattended);
     let mut meter = Meter::new(control, u64::MAX);
-    changes.fit(layout);
     if network.reset(shop, layout, shop.horizon, &mut meter).unwrap() {
         network.scan_all(layout, path, &mut meter).unwrap();
         test(&mut Search { network, layout, changes, path, meter, effort: Effort::default() });
