@@ -87,7 +87,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (machines, edges) = numbers[2..].split_at(numbers[1] as usize);
     let points = 2 * machines.len() + 1;
     let width = points.next_multiple_of(16);
-    let mut root = Distances { points, width, cells: vec![FAR; points * width], row: vec![0; width] };
+    let mut root =
+        Distances { points, width, cells: vec![FAR; points * width], row: vec![0; width] };
     (0..points).for_each(|point| root.cells[point * width + point] = 0);
     for edge in edges.chunks(3) {
         assert!(root.add(edge[0] as usize, edge[1] as usize, edge[2]));
