@@ -14,7 +14,11 @@ mod ranges;
 mod reports;
 mod roster;
 mod run;
+#[cfg(test)]
+mod simulator;
 mod sizing;
+#[cfg(test)]
+mod tests;
 mod views;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -7,6 +7,8 @@ mod board;
 mod reporter;
 mod seats;
 mod shift;
+#[cfg(test)]
+mod tests;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError};

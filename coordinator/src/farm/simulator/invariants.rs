@@ -1,0 +1,103 @@
+//! What must hold of the state machine after every step.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::time::Duration;
+
+use shopfarm_common::check::violations;
+use shopfarm_proto::work::{Order, RunId};
+
+use super::{Verdict, require};
+use crate::farm::ranges::Ranges;
+use crate::farm::{Command, Farm, Run, WorkerId};
+
+/// Users are promised that lost work goes to others within this time.
+const PROMISED: Duration = Duration::from_secs(15);
+
+/// Who holds a lease of which run.
+pub(super) fn holders(farm: &Farm) -> Vec<(WorkerId, RunId)> {
+    farm.loans.values().map(|loan| (loan.worker, loan.run)).collect()
+}
+
+/// `holders` are those from before the step that gave `commands`.
+pub(super) fn check(farm: &Farm, holders: &[(WorkerId, RunId)], commands: &[Command]) -> Verdict {
+    for &(worker, run) in holders.iter().filter(|(_, run)| !farm.runs.contains_key(run)) {
+        let closes = |command: &Command| matches!(command, Command::Order(to, Order::Close(closed)) if (*to, *closed) == (worker, run));
+        let is_told = farm.roster.get(worker).is_none() || commands.iter().any(closes);
+        require(is_told, || format!("worker {worker} is not told that run {run} has ended"))?;
+    }
+    check_lanes(farm)?;
+    farm.runs.values().try_for_each(|run| check_attempts(farm, run))?;
+    farm.runs.values().try_for_each(check_findings)
+}
+
+fn check_lanes(farm: &Farm) -> Verdict {
+    let mut lanes = BTreeMap::<(WorkerId, RunId), usize>::new();
+    for (lease, loan) in &farm.loans {
+        let (run, member) = (farm.runs.get(&loan.run), farm.roster.get(loan.worker));
+        let is_listed = run.is_some_and(|run| run.leases.contains(&(loan.numbers.end, *lease)))
+            && member.is_some_and(|member| member.leases.contains(lease));
+        require(is_listed, || format!("lease {lease} is unknown to its run or its worker"))?;
+        match loan.behind {
+            Some(ahead) => {
+                let is_linked =
+                    farm.loans.get(&ahead).is_some_and(|it| it.successor == Some(*lease));
+                require(is_linked, || format!("lease {lease} waits behind one that is gone"))?;
+            }
+            None => {
+                let is_alive = farm.now < loan.last_progress + PROMISED;
+                require(is_alive, || format!("lease {lease} is kept though it makes no progress"))?;
+                *lanes.entry((loan.worker, loan.run)).or_default() += 1;
+            }
+        }
+    }
+    let listed = farm.roster.iter().flat_map(|(worker, member)| {
+        member.lanes_by_run.iter().map(move |(&run, &lanes)| ((worker, run), lanes))
+    });
+    require(listed.eq(lanes.clone()), || "the workers' lanes are miscounted".into())?;
+    for (id, run) in &farm.runs {
+        let own = lanes.iter().filter(|((_, run), _)| run == id).map(|(_, lanes)| lanes);
+        require(run.lanes == own.sum::<usize>(), || {
+            format!("the lanes of run {id} are miscounted")
+        })?;
+        let is_filed = farm.running.contains(id) == run.has_started()
+            && farm.queued.contains(id) != run.has_started();
+        require(is_filed, || format!("run {id} is not either queued or running"))?;
+    }
+    Ok(())
+}
+
+/// Each number is finished, waits to be lent, or is out with one lease and its twins.
+fn check_attempts(farm: &Farm, run: &Run) -> Verdict {
+    let (id, ledger) = (run.identity.id, &run.ledger);
+    let finished: u64 = ledger.finished.iter().map(|numbers| numbers.end - numbers.start).sum();
+    let counted = run.attempts();
+    require(counted == finished, || {
+        format!("run {id} has {finished} attempts, but {counted} are counted")
+    })?;
+
+    let mut out = BTreeMap::<u64, u64>::new();
+    for numbers in run.leases.iter().map(|(_, lease)| &farm.loans[lease].numbers) {
+        let start = out.entry(numbers.end).or_insert(numbers.start);
+        *start = numbers.start.min(*start);
+    }
+    let unfinished = out.iter().flat_map(|(&end, &start)| ledger.finished.gaps(start..end));
+    let mut placed: Ranges = ledger.finished.clone();
+    for Range { start, end } in unfinished.chain(ledger.returned.iter()) {
+        let is_new = placed.gaps(start..end).first() == Some(&(start..end));
+        require(is_new, || format!("attempts {start}..{end} of run {id} are in two places"))?;
+        placed.insert(start..end);
+    }
+    let lost = placed.gaps(0..ledger.next);
+    require(lost.is_empty(), || format!("attempts {lost:?} of run {id} are nowhere"))
+}
+
+fn check_findings(run: &Run) -> Verdict {
+    let broken = |schedule| violations(&run.brief.problem, schedule);
+    let is_sound = run.findings.valid().is_none_or(|best| broken(&best.schedule).is_empty())
+        && run
+            .findings
+            .closest()
+            .is_none_or(|best| broken(&best.schedule).iter().all(|it| it.is_lateness()));
+    require(is_sound, || format!("run {} holds a wrong schedule", run.identity.id))
+}

@@ -1,0 +1,104 @@
+//! What must hold of every result, and the calm run that a reproducible one must equal.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use shopfarm_common::attempt::{Given, Outcome};
+use shopfarm_common::check::violations;
+use shopfarm_common::options::Goal;
+use shopfarm_common::plan::Plan;
+use shopfarm_common::result::{RunResult, Status};
+use shopfarm_common::run::{AttemptRow, Submission};
+use shopfarm_common::schedule::Schedule;
+use shopfarm_common::time::Time;
+
+use super::scenario::Request;
+use super::search::{self, Answer, IMPOSSIBLE_DEADLINE};
+use super::{Verdict, require};
+
+pub(super) fn judge(
+    request: &Request,
+    result: &RunResult,
+    log: &[AttemptRow],
+    has_liars: bool,
+) -> Verdict {
+    let Submission { problem, options, start } = &request.submission;
+    let deadline = problem.jobs[0].deadline.unwrap();
+    let (status, makespan) = (result.status, result.schedule.as_ref().map(Schedule::makespan));
+    let is_valid = |schedule: &Schedule| violations(problem, schedule).is_empty();
+
+    require(result.schedule.as_ref().is_none_or(is_valid), || "it gives a wrong schedule".into())?;
+    let is_fitting = match status {
+        Status::Feasible => makespan.is_some(),
+        Status::Infeasible => deadline == IMPOSSIBLE_DEADLINE && result.conflict.is_some(),
+        Status::Unknown => makespan.is_none() && result.conflict.is_none(),
+        Status::Failed => request.is_poison,
+        _ => status == Status::Cancelled,
+    };
+    require(is_fitting, || format!("it cannot be {status:?}: {:?}", result.error))?;
+    if let Some(start) = start.as_ref().filter(|start| is_valid(start)) {
+        let is_kept = makespan.is_some_and(|makespan| makespan <= start.makespan());
+        require(is_kept, || "a valid start is lost or made worse".into())?;
+    }
+    let is_bounded =
+        result.lower_bound.zip(makespan).is_none_or(|(bound, makespan)| bound <= makespan);
+    require(is_bounded, || "the lower bound is above the makespan".into())?;
+
+    let logged: BTreeSet<u64> = log.iter().map(|row| row.record.attempt).collect();
+    let counts = Outcome::ALL.map(|outcome| result.statistics.count(outcome));
+    let in_log = |outcome| log.iter().filter(|row| row.record.outcome == outcome).count() as u64;
+    let is_whole = logged.len() == log.len() && counts == Outcome::ALL.map(in_log);
+    require(is_whole, || "the log and the statistics differ".into())?;
+    require(logged.last() < options.max_attempts.as_ref(), || "it goes past its attempts".into())?;
+
+    let is_cut_short = options.time_limit.is_some_and(|limit| result.statistics.elapsed >= limit);
+    let is_complete = !is_cut_short && matches!(status, Status::Feasible | Status::Unknown);
+    if !is_complete || !result.options.reproducible || has_liars {
+        return Ok(());
+    }
+    let calm = calm_run(&request.submission, deadline);
+    let winner = result.winner.as_ref().map(|winner| winner.attempt.number);
+    let best = result.schedule.as_ref().or(result.closest.as_ref()).map(Schedule::makespan);
+    let (calm_winner, calm_best) = calm.best.unzip();
+    let calm_winner = calm_winner.flatten().filter(|_| makespan.is_some());
+    require((winner, best, result.reproducible) == (calm_winner, calm_best, Some(true)), || {
+        format!(
+            "attempt {winner:?} gives {best:?}; in a calm run {calm_winner:?} gives {calm_best:?}"
+        )
+    })?;
+    let is_same = !options.keep_going || counts == calm.counts;
+    require(is_same, || format!("it counts {counts:?}, and a calm run {:?}", calm.counts))
+}
+
+struct Calm {
+    /// The winning attempt, if it is not the user's start, and its makespan.
+    best: Option<(Option<u64>, Time)>,
+    counts: [u64; Outcome::ALL.len()],
+}
+
+/// Makes every attempt, one after another. All jobs share a deadline, so the makespan says it all.
+fn calm_run(Submission { problem, options, start }: &Submission, deadline: Time) -> Calm {
+    let plan = Plan::new(problem, options, start.is_some()).unwrap();
+    let minimizes = options.goal == Goal::LeastMakespan;
+    let own = start.iter().filter(|start| ***start != search::wrong_schedule());
+    let mut found: Vec<(Option<u64>, Time)> = own.map(|start| (None, start.makespan())).collect();
+    let mut counts = [0; Outcome::ALL.len()];
+    let (mut round, mut known) = (None, None);
+    for number in 0..plan.attempt_count().unwrap() {
+        if round.replace(plan.round_start(number)) != round {
+            let makespans = found.iter().map(|&(_, makespan)| makespan);
+            known = makespans.filter(|&makespan| minimizes || makespan > deadline).min();
+        }
+        let given = Given {
+            makespan_limit: known.filter(|&best| best <= deadline).map(|best| best - 1),
+            start: known.map(search::schedule).map(Arc::new).or(start.clone()),
+        };
+        let answer = Answer::to(&plan.attempt(number, &given), deadline);
+        counts[answer.outcome as usize] += 1;
+        found.extend(answer.makespan.map(|makespan| (Some(number), makespan)));
+    }
+    let merit = |&(rank, makespan): &(_, Time)| {
+        (if minimizes { makespan } else { makespan.max(deadline) }, rank)
+    };
+    Calm { best: found.into_iter().min_by_key(merit), counts }
+}

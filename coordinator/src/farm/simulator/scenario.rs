@@ -1,0 +1,144 @@
+//! What a seed decides before the first step.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::run::Submission;
+
+use super::search::{self, IMPOSSIBLE_DEADLINE, LOOSE_DEADLINE};
+use super::worker::Temper;
+use crate::farm::Moment;
+
+/// The attempt of a poisonous run that kills whoever makes it.
+pub(super) const POISON: u64 = 3;
+
+pub(super) struct Scenario {
+    pub random: Xoshiro256PlusPlus,
+    pub runs: Vec<Request>,
+    pub workers: Vec<Temper>,
+    pub mishaps: Vec<(Moment, Mishap)>,
+    /// The chance that a message is lost, and that one is repeated.
+    pub noise: f64,
+    pub longest_delay_ms: u64,
+    /// Invariants are checked after every so many steps.
+    pub check_interval: u64,
+}
+
+pub(super) struct Request {
+    pub at: Moment,
+    pub submission: Submission,
+    pub is_poison: bool,
+}
+
+/// Workers and runs are named by their place in the scenario.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Mishap {
+    Crash(usize),
+    Goodbye(usize),
+    Freeze(usize, Duration),
+    Partition(usize, Duration),
+    /// Its present leases never advance again, though its heartbeats go on.
+    Hang(usize),
+    CoordinatorCrash(Duration),
+    Cancel(usize),
+}
+
+impl Scenario {
+    pub(super) fn random(seed: u64) -> Self {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let has_liars = random.random_ratio(1, 8);
+        let workers: Vec<_> = (0..random.random_range(1..6))
+            .map(|place| Temper {
+                threads: random.random_range(1..4),
+                slowness: if place > 0 && random.random_ratio(1, 5) { 20 } else { 1 },
+                lies: has_liars && random.random_bool(0.5),
+            })
+            .collect();
+        let runs: Vec<_> = (0..random.random_range(1..4)).map(|_| request(&mut random)).collect();
+        let mishaps = (0..random.random_range(0..7))
+            .map(|_| (moment(&mut random, 4), mishap(&mut random, workers.len(), runs.len())))
+            .collect();
+        let noise = [0.0, 0.005, 0.03][random.random_range(0..3)];
+        let longest_delay_ms = [1, 30, 300][random.random_range(0..3)];
+        Self { random, runs, workers, mishaps, noise, longest_delay_ms, check_interval: 1 }
+    }
+
+    /// One run that fills them all, while one in twenty of them dies.
+    pub(super) fn crowd(workers: usize) -> Self {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+        let options = RunOptions {
+            time_limit: None,
+            max_attempts: Some(2 * workers as u64),
+            strategies: vec![shopfarm_common::strategy::Strategy::Tabu],
+            keep_going: true,
+            attempt_log: true,
+            ..RunOptions::default()
+        };
+        let submission =
+            Submission { problem: search::problem(LOOSE_DEADLINE), options, start: None };
+        let at = Duration::from_secs(1);
+        let crash = |worker| {
+            (at + Duration::from_millis(500) + moment(&mut random, 1), Mishap::Crash(worker))
+        };
+        Self {
+            mishaps: (0..workers).step_by(20).map(crash).collect(),
+            random,
+            runs: vec![Request { at, submission, is_poison: false }],
+            workers: vec![Temper { threads: 1, slowness: 1, lies: false }; workers],
+            noise: 0.0,
+            longest_delay_ms: 1,
+            check_interval: 20_000,
+        }
+    }
+}
+
+fn moment(random: &mut Xoshiro256PlusPlus, within_seconds: u64) -> Duration {
+    Duration::from_millis(random.random_range(0..1000 * within_seconds))
+}
+
+fn request(random: &mut Xoshiro256PlusPlus) -> Request {
+    let names: &[&str] = match random.random_range(0..5) {
+        0 => &["auto"],
+        1 => &["neighbourhood"],
+        2 => &["dynamic", "tabu", "one-pass"],
+        _ => &["dynamic"],
+    };
+    let most_attempts = if names == ["dynamic"] { 900 } else { 80 };
+    let options = RunOptions {
+        time_limit: random.random_ratio(1, 6).then(|| moment(random, 5)),
+        max_attempts: Some(random.random_range(0..most_attempts)),
+        seed: random.random(),
+        strategies: names.iter().map(|name| name.parse().unwrap()).collect(),
+        goal: if random.random_ratio(1, 3) { Goal::LeastMakespan } else { Goal::AnySchedule },
+        reproducible: random.random_bool(0.5),
+        keep_going: random.random_ratio(1, 3),
+        explain_time: Duration::from_secs(random.random_range(0..3)),
+        attempt_log: true,
+        ..RunOptions::default()
+    };
+    let start = match random.random_range(0..10) {
+        0 => Some(search::wrong_schedule()),
+        1 => Some(search::schedule(random.random_range(40..90))),
+        _ => None,
+    };
+    let deadline = if random.random_ratio(1, 5) { IMPOSSIBLE_DEADLINE } else { LOOSE_DEADLINE };
+    let submission =
+        Submission { problem: search::problem(deadline), options, start: start.map(Arc::new) };
+    Request { at: moment(random, 1), submission, is_poison: random.random_ratio(1, 20) }
+}
+
+fn mishap(random: &mut Xoshiro256PlusPlus, workers: usize, runs: usize) -> Mishap {
+    let worker = random.random_range(0..workers);
+    match random.random_range(0..13) {
+        0..3 => Mishap::Crash(worker),
+        3 => Mishap::Goodbye(worker),
+        4..6 => Mishap::Freeze(worker, moment(random, 20)),
+        6..8 => Mishap::Partition(worker, moment(random, 20)),
+        8 => Mishap::Hang(worker),
+        9..12 => Mishap::CoordinatorCrash(moment(random, 3)),
+        _ => Mishap::Cancel(random.random_range(0..runs)),
+    }
+}

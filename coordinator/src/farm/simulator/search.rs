@@ -1,0 +1,85 @@
+//! A stand-in for the search: as pure as the real one, and as sensitive to what it is given.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use shopfarm_common::attempt::{Attempt, Conflict, Finding, Outcome};
+use shopfarm_common::options::Goal;
+use shopfarm_common::problem::{Job, Operation, Problem};
+use shopfarm_common::schedule::{Schedule, Span};
+use shopfarm_common::seed::attempt_seed;
+use shopfarm_common::time::Time;
+
+/// No attempt finds a schedule that ends before this.
+pub(in crate::farm) const BEST: Time = 35;
+pub(in crate::farm) const LOOSE_DEADLINE: Time = 60;
+pub(in crate::farm) const IMPOSSIBLE_DEADLINE: Time = 29;
+
+/// Three jobs of 10 on one machine.
+pub(in crate::farm) fn problem(deadline: Time) -> Arc<Problem> {
+    let job = |name: &str| Job {
+        name: name.into(),
+        release: 0,
+        deadline: Some(deadline),
+        operations: vec![Operation::fixed(0, 10)],
+    };
+    let jobs = ["A", "B", "C"].map(job).into();
+    Arc::new(Problem { machines: vec!["saw".into()], jobs, ..Problem::default() })
+}
+
+pub(in crate::farm) fn schedule(makespan: Time) -> Schedule {
+    let span = |back| Span { start: makespan - back, end: makespan - back + 10 };
+    Schedule { spans: [30, 20, 10].map(span).into() }
+}
+
+/// All three jobs at once.
+pub(in crate::farm) fn wrong_schedule() -> Schedule {
+    Schedule { spans: vec![Span { start: 0, end: 10 }; 3] }
+}
+
+pub(in crate::farm) fn conflict(minimal: bool) -> Conflict {
+    Conflict { jobs: vec![0, 1, 2], machines: vec![0], minimal, message: "too full".into() }
+}
+
+pub(super) struct Answer {
+    pub outcome: Outcome,
+    pub makespan: Option<Time>,
+    pub lower_bound: Option<Time>,
+}
+
+impl Answer {
+    pub(super) fn to(attempt: &Attempt, deadline: Time) -> Self {
+        let start = attempt.given.start.as_ref().map_or(0, |start| start.makespan());
+        let limit = attempt.given.makespan_limit.unwrap_or(deadline);
+        let roll =
+            |salt: Time| attempt_seed(attempt.seed, (salt + 8 * start + 4096 * limit) as u64);
+        let makespan = roll(0).is_multiple_of(3).then(|| BEST + (roll(1) % 500) as Time);
+        let outcome = match makespan {
+            Some(makespan) if makespan <= limit => Outcome::Feasible,
+            _ if deadline == IMPOSSIBLE_DEADLINE && roll(2).is_multiple_of(60) => {
+                Outcome::Infeasible
+            }
+            _ if roll(3).is_multiple_of(40) => Outcome::Panic,
+            _ => Outcome::DeadEnd,
+        };
+        let has_bound = attempt.goal == Goal::LeastMakespan && roll(4).is_multiple_of(20);
+        Self { outcome, makespan, lower_bound: has_bound.then(|| BEST - (roll(5) % 3) as Time) }
+    }
+
+    pub(super) fn findings(&self) -> impl Iterator<Item = Finding> + use<> {
+        let proof =
+            (self.outcome == Outcome::Infeasible).then(|| Finding::Conflict(conflict(false)));
+        let schedule = self.makespan.map(|makespan| Finding::Schedule(schedule(makespan)));
+        [schedule, self.lower_bound.map(Finding::LowerBound), proof].into_iter().flatten()
+    }
+}
+
+/// Some take longer than the coordinator's patience, which must not lose them.
+pub(super) fn time_of(attempt: &Attempt, goes_singly: bool) -> Duration {
+    let roll = attempt_seed(attempt.seed, u64::MAX);
+    Duration::from_millis(match goes_singly {
+        true if roll.is_multiple_of(61) => 12_000,
+        true => 1 + roll % 600,
+        false => 4 + roll % 20,
+    })
+}

@@ -1,0 +1,147 @@
+//! A model of a worker. It keeps to the protocol, and leaves out threads and pausing.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::Duration;
+
+use shopfarm_common::attempt::{Effort, Finding, Outcome};
+use shopfarm_proto::work::{Brief, Figures, Lease, LeaseId, Order, Report, RunId, Work};
+
+use super::search::{self, Answer};
+use crate::farm::{Moment, WorkerId};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Temper {
+    pub threads: usize,
+    pub slowness: u32,
+    /// It passes off a wrong schedule for some attempts.
+    pub lies: bool,
+}
+
+struct Task {
+    lease: Lease,
+    brief: Arc<Brief>,
+    unreported: Report,
+    has_begun: bool,
+    has_succeeded: bool,
+    is_hung: bool,
+}
+
+impl Task {
+    fn number(&self) -> u64 {
+        self.unreported.first_attempt + self.unreported.figures.len() as u64
+    }
+}
+
+pub(super) struct Worker {
+    pub temper: Temper,
+    pub session: Option<WorkerId>,
+    pub frozen_until: Moment,
+    pub cut_off_until: Moment,
+    briefs: BTreeMap<RunId, Arc<Brief>>,
+    closed: BTreeSet<RunId>,
+    tasks: BTreeMap<LeaseId, Task>,
+}
+
+impl Worker {
+    pub(super) fn new(temper: Temper) -> Self {
+        let (briefs, closed, tasks) = Default::default();
+        let (frozen_until, cut_off_until) = (Moment::ZERO, Moment::ZERO);
+        Self { temper, session: None, frozen_until, cut_off_until, briefs, closed, tasks }
+    }
+
+    pub(super) fn obey(&mut self, order: Order) {
+        match order {
+            Order::Open(brief) => _ = self.briefs.insert(brief.run, brief),
+            Order::Lend(lease) => self.accept(lease),
+            Order::Recall(lease) => _ = self.tasks.remove(&lease),
+            Order::Close(run) => {
+                self.closed.insert(run);
+                self.tasks.retain(|_, task| task.lease.run != run);
+            }
+        }
+    }
+
+    fn accept(&mut self, lease: Lease) {
+        let Some(brief) = self.briefs.get(&lease.run).filter(|_| !self.closed.contains(&lease.run))
+        else {
+            return;
+        };
+        let first_attempt = match &lease.work {
+            Work::Attempts { numbers, .. } => numbers.start,
+            Work::Explain { .. } => 0,
+        };
+        let unreported = Report { lease: lease.id, first_attempt, ..Report::default() };
+        let (has_begun, has_succeeded, is_hung) = (false, false, false);
+        let task =
+            Task { lease, brief: brief.clone(), unreported, has_begun, has_succeeded, is_hung };
+        self.tasks.entry(task.lease.id).or_insert(task);
+    }
+
+    /// Begins the next attempt of each lease that is free to. Returns how long each will take.
+    pub(super) fn begin(&mut self) -> Vec<(LeaseId, Duration)> {
+        let held: BTreeSet<LeaseId> = self.tasks.keys().copied().collect();
+        let is_free = |task: &&mut Task| {
+            !task.has_begun && task.lease.after.is_none_or(|ahead| !held.contains(&ahead))
+        };
+        let begin = |task: &mut Task| {
+            task.has_begun = true;
+            (task.lease.id, time_of(task) * self.temper.slowness)
+        };
+        self.tasks.values_mut().filter(is_free).map(begin).collect()
+    }
+
+    /// The run and the number of the attempt that a lease is in.
+    pub(super) fn position(&self, lease: LeaseId) -> Option<(RunId, u64)> {
+        self.tasks.get(&lease).map(|task| (task.lease.run, task.number()))
+    }
+
+    /// Ends a lease's present attempt. Returns a report if one is due.
+    pub(super) fn end_attempt(&mut self, lease: LeaseId) -> Option<Report> {
+        let task = self.tasks.get_mut(&lease).filter(|task| task.has_begun && !task.is_hung)?;
+        task.has_begun = false;
+        let (number, time) = (task.number(), time_of(task) * self.temper.slowness);
+        let Work::Attempts { numbers, given, .. } = &task.lease.work else {
+            let findings = vec![(0, Finding::Conflict(search::conflict(true)))];
+            return Some(Report { findings, done: true, ..self.tasks.remove(&lease)?.unreported });
+        };
+        let (brief, report) = (&task.brief, &mut task.unreported);
+        let mut answer =
+            Answer::to(&brief.plan.attempt(number, given), brief.problem.jobs[0].deadline?);
+        if self.temper.lies && number.is_multiple_of(5) {
+            answer = Answer { outcome: Outcome::Feasible, makespan: None, lower_bound: None };
+            report.findings.push((number, Finding::Schedule(search::wrong_schedule())));
+        }
+        let has_won = answer.outcome == Outcome::Feasible;
+        if has_won && !brief.minimizes() && std::mem::replace(&mut task.has_succeeded, true) {
+            answer.makespan = None;
+        }
+        report.findings.extend(answer.findings().map(|finding| (number, finding)));
+        report.figures.push(Figures { outcome: answer.outcome, effort: Effort::default(), time });
+
+        let is_proof = answer.outcome == Outcome::Infeasible;
+        if number + 1 == numbers.end || is_proof || has_won && brief.success_ends_lease() {
+            return Some(Report { done: true, ..self.tasks.remove(&lease)?.unreported });
+        }
+        let next = Report { lease, first_attempt: number + 1, ..Report::default() };
+        (has_won || report.figures.len() == 3).then(|| std::mem::replace(report, next))
+    }
+
+    pub(super) fn hang(&mut self) {
+        self.tasks.values_mut().for_each(|task| task.is_hung = task.has_begun);
+    }
+
+    pub(super) fn advancing(&self) -> Vec<LeaseId> {
+        self.tasks.iter().filter(|(_, task)| !task.is_hung).map(|(&lease, _)| lease).collect()
+    }
+}
+
+fn time_of(task: &Task) -> Duration {
+    let (plan, number) = (&task.brief.plan, task.number());
+    match &task.lease.work {
+        Work::Attempts { given, .. } => {
+            search::time_of(&plan.attempt(number, given), plan.slot(number).goes_singly)
+        }
+        Work::Explain { .. } => Duration::from_millis(300),
+    }
+}

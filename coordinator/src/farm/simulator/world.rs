@@ -1,0 +1,322 @@
+//! The clock, the network and the disk.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use rand::RngExt;
+use shopfarm_common::run::AttemptRow;
+use shopfarm_proto::work::{HEARTBEAT_INTERVAL, LeaseId, Order, Report, RunId};
+
+use super::scenario::{Mishap, POISON, Scenario};
+use super::worker::Worker;
+use super::{Verdict, invariants, judge, require};
+use crate::farm::{Command, Ended, Event, Farm, Identity, Moment, Run, WorkerId};
+
+const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(700);
+const DOOMSDAY: Moment = Duration::from_secs(4 * 3600);
+/// After the last result, this is how long workers have to come to rest.
+const AFTERMATH: Duration = Duration::from_secs(15);
+
+/// A worker's place in the scenario, and one of its connections.
+type Link = (usize, WorkerId);
+
+#[derive(Clone, Debug)]
+enum Happening {
+    Submit(usize),
+    Dial(usize),
+    Heartbeat(Link),
+    AttemptEnds(Link, LeaseId),
+    OrderArrives(Link, Order),
+    ReportArrives(WorkerId, Report),
+    HeartbeatArrives(WorkerId, Vec<LeaseId>),
+    WorkerSeesClose(Link),
+    CoordinatorSeesClose(WorkerId, bool),
+    Tick,
+    Checkpoint,
+    Restart,
+    Mishap(Mishap),
+}
+
+/// What a crash leaves of an open run. The checkpoint is in JSON, as in the store.
+#[derive(Default)]
+struct Stored {
+    checkpoint: Option<String>,
+    rows: Vec<AttemptRow>,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Record {
+    pub steps: u64,
+    pub ended_at: Vec<Moment>,
+    pub most_busy_threads: usize,
+}
+
+pub(super) struct World {
+    scenario: Scenario,
+    is_traced: bool,
+    now: Moment,
+    agenda: BTreeMap<(Moment, u64), Happening>,
+    planned: u64,
+    next_tick: Moment,
+    /// `None` while the coordinator is down.
+    farm: Option<Farm>,
+    disk: BTreeMap<RunId, Stored>,
+    workers: Vec<Worker>,
+    /// The worker behind each connection that there has been.
+    places: Vec<usize>,
+    record: Record,
+}
+
+impl World {
+    pub(super) fn new(scenario: Scenario, is_traced: bool) -> Self {
+        let submissions =
+            scenario.runs.iter().zip(0..).map(|(run, at)| (run.at, Happening::Submit(at)));
+        let mishaps = scenario.mishaps.iter().map(|&(at, mishap)| (at, Happening::Mishap(mishap)));
+        let dials = (0..scenario.workers.len()).map(Happening::Dial);
+        let at_once =
+            dials.chain([Happening::Checkpoint]).map(|happening| (Moment::ZERO, happening));
+        let agenda: BTreeMap<_, _> = (submissions.chain(mishaps).chain(at_once).zip(0..))
+            .map(|((at, happening), count)| ((at, count), happening))
+            .collect();
+        Self {
+            workers: scenario.workers.iter().copied().map(Worker::new).collect(),
+            scenario,
+            is_traced,
+            now: Moment::ZERO,
+            planned: agenda.len() as u64,
+            agenda,
+            next_tick: Moment::MAX,
+            farm: Some(Farm::new(true)),
+            disk: BTreeMap::new(),
+            places: Vec::new(),
+            record: Record::default(),
+        }
+    }
+
+    pub(super) fn play(mut self) -> Verdict<Record> {
+        while let Some(((now, _), happening)) = self.agenda.pop_first() {
+            self.now = now;
+            if self.is_traced {
+                println!("{now:?} {happening:?}");
+            }
+            self.happen(happening).map_err(|broken| format!("at {now:?}, {broken}"))?;
+            require(now < DOOMSDAY, || format!("runs {:?} never end", self.disk.keys()))?;
+            let last = self.record.ended_at.get(self.scenario.runs.len() - 1);
+            let is_at_rest = || self.workers.iter().all(|worker| worker.advancing().is_empty());
+            if last.is_some_and(|&last| now > last + HEARTBEAT_INTERVAL) && is_at_rest() {
+                break;
+            }
+            let thaw = || self.workers.iter().map(|it| it.frozen_until.max(it.cut_off_until)).max();
+            let is_overdue =
+                |&last: &Moment| now > last + AFTERMATH && thaw() < Some(now - AFTERMATH);
+            require(!last.is_some_and(is_overdue), || "a worker never comes to rest".into())?;
+        }
+        Ok(self.record)
+    }
+
+    fn happen(&mut self, happening: Happening) -> Verdict {
+        use Happening::*;
+        if let Heartbeat(link)
+        | AttemptEnds(link, _)
+        | OrderArrives(link, _)
+        | WorkerSeesClose(link) = happening
+        {
+            let worker = &self.workers[link.0];
+            if worker.session != Some(link.1) {
+                return Ok(());
+            }
+            if worker.frozen_until > self.now {
+                self.plan(worker.frozen_until - self.now, happening);
+                return Ok(());
+            }
+        }
+        match happening {
+            Submit(_) | Dial(_) if self.farm.is_none() => {
+                self.plan(Duration::from_millis(500), happening)
+            }
+            Submit(run) => {
+                self.disk.insert(run as RunId, Stored::default());
+                self.open(run as RunId)?;
+            }
+            Dial(place) => self.dial(place)?,
+            Heartbeat(link @ (place, session)) => {
+                self.send(place, HeartbeatArrives(session, self.workers[place].advancing()));
+                self.plan(HEARTBEAT_INTERVAL, Heartbeat(link));
+            }
+            AttemptEnds(link @ (place, session), lease) => {
+                if let Some(report) = self.workers[place].end_attempt(lease) {
+                    self.send(place, ReportArrives(session, report));
+                }
+                self.begin_attempts(link);
+            }
+            OrderArrives(link, order) => {
+                self.workers[link.0].obey(order);
+                self.begin_attempts(link);
+            }
+            WorkerSeesClose((place, _)) => self.disconnect(place, false),
+            ReportArrives(worker, report) => self.step(Event::Report { worker, report })?,
+            HeartbeatArrives(worker, advancing) => {
+                self.step(Event::Heartbeat { worker, advancing })?
+            }
+            CoordinatorSeesClose(worker, said_goodbye) => {
+                self.step(Event::Leave { worker, said_goodbye })?
+            }
+            Tick if self.now == self.next_tick => {
+                self.next_tick = Moment::MAX;
+                self.step(Event::Tick)?;
+            }
+            Tick => {}
+            Checkpoint => self.checkpoint(),
+            Restart => {
+                self.farm = Some(Farm::new(true));
+                self.disk
+                    .keys()
+                    .copied()
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .try_for_each(|run| self.open(run))?;
+            }
+            Mishap(mishap) => self.suffer(mishap)?,
+        }
+        Ok(())
+    }
+
+    fn suffer(&mut self, mishap: Mishap) -> Verdict {
+        match mishap {
+            Mishap::Crash(place) => self.disconnect(place, false),
+            Mishap::Goodbye(place) => self.disconnect(place, true),
+            Mishap::Freeze(place, time) => self.workers[place].frozen_until = self.now + time,
+            Mishap::Partition(place, time) => self.workers[place].cut_off_until = self.now + time,
+            Mishap::Hang(place) => self.workers[place].hang(),
+            Mishap::Cancel(run) => self.step(Event::Cancel(run as RunId))?,
+            Mishap::CoordinatorCrash(time) => {
+                if self.farm.take().is_some() {
+                    self.plan(time, Happening::Restart);
+                    (0..self.places.len() as WorkerId).for_each(|session| self.hang_up(session));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn dial(&mut self, place: usize) -> Verdict {
+        let worker = self.places.len() as WorkerId;
+        self.places.push(place);
+        self.workers[place].session = Some(worker);
+        self.plan(HEARTBEAT_INTERVAL, Happening::Heartbeat((place, worker)));
+        let (name, threads) = (place.to_string().into(), self.workers[place].temper.threads);
+        self.step(Event::Join { worker, name, threads })
+    }
+
+    /// The worker forgets everything, and dials again after a while.
+    fn disconnect(&mut self, place: usize, says_goodbye: bool) {
+        let Some(session) = self.workers[place].session else { return };
+        self.send(place, Happening::CoordinatorSeesClose(session, says_goodbye));
+        self.workers[place] = Worker::new(self.workers[place].temper);
+        let pause = Duration::from_millis(self.scenario.random.random_range(100..2000));
+        self.plan(pause, Happening::Dial(place));
+    }
+
+    fn hang_up(&mut self, session: WorkerId) {
+        let place = self.places[session as usize];
+        let unaware = self.workers[place].cut_off_until.saturating_sub(self.now);
+        self.plan(unaware, Happening::WorkerSeesClose((place, session)));
+    }
+
+    fn begin_attempts(&mut self, link @ (place, _): Link) {
+        for (lease, time) in self.workers[place].begin() {
+            let is_deadly =
+                |(run, number)| self.scenario.runs[run as usize].is_poison && number == POISON;
+            if self.workers[place].position(lease).is_some_and(is_deadly) {
+                return self.plan(Duration::from_millis(1), Happening::WorkerSeesClose(link));
+            }
+            self.plan(time, Happening::AttemptEnds(link, lease));
+        }
+    }
+
+    fn open(&mut self, id: RunId) -> Verdict {
+        let submission = self.scenario.runs[id as usize].submission.clone();
+        let mut run = Run::new(Identity { id, ..Identity::default() }, submission).unwrap();
+        if let Some(saved) = &self.disk[&id].checkpoint {
+            let (checkpoint, findings) = serde_json::from_str(saved).unwrap();
+            run.resume(self.now, checkpoint, findings);
+        }
+        self.step(Event::Open(Box::new(run)))
+    }
+
+    fn checkpoint(&mut self) {
+        self.plan(CHECKPOINT_INTERVAL, Happening::Checkpoint);
+        let Some(farm) = &mut self.farm else { return };
+        self.record.most_busy_threads = self.record.most_busy_threads.max(farm.load().busy_threads);
+        for (&id, stored) in &mut self.disk {
+            let rows = farm.take_rows(id);
+            if let Some(run) = farm.run(id).filter(|_| !rows.is_empty()) {
+                stored.checkpoint =
+                    serde_json::to_string(&(run.checkpoint(self.now), run.findings())).ok();
+                stored.rows.extend(rows);
+            }
+        }
+    }
+
+    fn step(&mut self, event: Event) -> Verdict {
+        let Some(farm) = &mut self.farm else { return Ok(()) };
+        self.record.steps += 1;
+        let is_checked = self.record.steps.is_multiple_of(self.scenario.check_interval);
+        let holders = if is_checked { invariants::holders(farm) } else { Vec::new() };
+        let commands = farm.handle(self.now, event);
+        if is_checked {
+            invariants::check(farm, &holders, &commands)?;
+        }
+        if let Some(due) =
+            farm.next_tick().map(|due| due.max(self.now)).filter(|&due| due < self.next_tick)
+        {
+            self.next_tick = due;
+            self.plan(due - self.now, Happening::Tick);
+        }
+        for command in commands {
+            match command {
+                Command::Order(session, order) => {
+                    let place = self.places[session as usize];
+                    self.send(place, Happening::OrderArrives((place, session), order));
+                }
+                Command::Dismiss(session) => self.hang_up(session),
+                Command::Announce(ended) => self.announce(*ended)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn announce(&mut self, Ended { run, result, rows, .. }: Ended) -> Verdict {
+        let mut log = self.disk.remove(&run).ok_or(format!("run {run} ends twice"))?.rows;
+        log.extend(rows);
+        self.record.ended_at.push(self.now);
+        let has_liars = self.scenario.workers.iter().any(|worker| worker.lies);
+        let verdict = judge::judge(&self.scenario.runs[run as usize], &result, &log, has_liars);
+        verdict.map_err(|broken| format!("run {run}: {broken}"))
+    }
+
+    /// Puts a message on the link between the coordinator and a worker, in either direction.
+    fn send(&mut self, place: usize, arrival: Happening) {
+        let Scenario { noise, longest_delay_ms, .. } = self.scenario;
+        let is_cut = self.workers[place].cut_off_until > self.now;
+        if is_cut || self.scenario.random.random_bool(noise) {
+            return;
+        }
+        if self.scenario.random.random_bool(noise) {
+            let delay = self.scenario.random.random_range(0..3000);
+            self.plan(Duration::from_millis(delay), arrival.clone());
+        }
+        // Most keep their order, as on a stream.
+        let is_straggler = self.scenario.random.random_bool(2.0 * noise);
+        let extra = if is_straggler { self.scenario.random.random_range(0..1000) } else { 0 };
+        self.plan(
+            Duration::from_millis(longest_delay_ms / (1 + place as u64 % 3) + extra),
+            arrival,
+        );
+    }
+
+    fn plan(&mut self, delay: Duration, happening: Happening) {
+        self.planned += 1;
+        self.agenda.insert((self.now + delay, self.planned), happening);
+    }
+}

@@ -1,0 +1,141 @@
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Instant;
+
+use shopfarm_common::attempt::{Effort, Ending, Finding, Given, Outcome};
+use shopfarm_common::generate::Recipe;
+use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::problem::{Job, Operation, Problem};
+use shopfarm_common::schedule::{Schedule, Span};
+use shopfarm_proto::work::{Brief, Lease, RunId, Work};
+
+use super::reporter::Reporter;
+use super::*;
+
+/// Only a hang takes this long.
+const PATIENCE: Duration = Duration::from_secs(100);
+
+fn crew_of_one() -> (Crew, Receiver<Report>) {
+    let (crew, (sender, reports)) = (Crew::new(1), channel());
+    crew.connect(Box::new(move |report| _ = sender.send(report)));
+    (crew, reports)
+}
+
+fn sampling(run: RunId) -> Brief {
+    let problem = Recipe { jobs: 8, machines: 4, slack: 0.1, seed: 1 }.problem().unwrap();
+    let strategies = vec!["dynamic".parse().unwrap()];
+    let options = RunOptions { strategies, keep_going: true, ..RunOptions::default() };
+    Brief::new(run, Arc::new(problem), options, false).unwrap()
+}
+
+/// Lease `n` is of run `n / 10`.
+fn lease(id: LeaseId, attempts: u64, after: Option<LeaseId>) -> Lease {
+    let work = Work::Attempts { numbers: 0..attempts, given: Given::default(), to_beat: None };
+    Lease { id, run: id / 10, after, report_interval: Duration::from_millis(5), work }
+}
+
+/// The outcomes of the next lease to end, which must be `lease`.
+fn outcomes(reports: &Receiver<Report>, lease: LeaseId) -> Vec<(Outcome, Effort)> {
+    let mut outcomes = Vec::new();
+    loop {
+        let report = reports.recv_timeout(PATIENCE).unwrap();
+        if report.lease == lease {
+            assert_eq!(report.first_attempt, outcomes.len() as u64);
+            outcomes.extend(report.figures.iter().map(|it| (it.outcome, it.effort)));
+        }
+        if report.done {
+            assert_eq!(report.lease, lease);
+            return outcomes;
+        }
+    }
+}
+
+#[test]
+fn an_endless_lease_pauses_for_another_run_and_then_goes_on() {
+    let (crew, reports) = crew_of_one();
+    [1, 2].into_iter().for_each(|run| crew.obey(Order::Open(Arc::new(sampling(run)))));
+    crew.obey(Order::Lend(lease(20, 30, None)));
+    let alone = outcomes(&reports, 20);
+
+    crew.obey(Order::Lend(lease(10, u64::MAX, None)));
+    reports.recv_timeout(PATIENCE).unwrap();
+    crew.obey(Order::Lend(lease(21, 30, None)));
+    assert_eq!(outcomes(&reports, 21), alone);
+    reports.try_iter().for_each(drop);
+    assert_eq!(reports.recv_timeout(PATIENCE).unwrap().lease, 10);
+    assert_eq!(crew.advancing(), [10]);
+}
+
+#[test]
+fn a_queued_lease_begins_when_the_one_ahead_is_recalled() {
+    let (crew, reports) = crew_of_one();
+    crew.obey(Order::Open(Arc::new(sampling(1))));
+    crew.obey(Order::Lend(lease(10, u64::MAX, None)));
+    crew.obey(Order::Lend(lease(11, 3, Some(10))));
+    assert!(reports.iter().take(20).all(|report| report.lease == 10));
+    crew.obey(Order::Recall(10));
+    assert_eq!(outcomes(&reports, 11).len(), 3);
+    assert!(crew.is_idle());
+}
+
+#[test]
+fn a_cancel_that_overtakes_its_lease_still_takes_effect() {
+    let (crew, _reports) = crew_of_one();
+    crew.obey(Order::Close(1));
+    crew.obey(Order::Open(Arc::new(sampling(1))));
+    crew.obey(Order::Lend(lease(10, u64::MAX, None)));
+    assert!(crew.is_idle());
+}
+
+#[test]
+fn a_panic_is_an_outcome_and_the_thread_goes_on() {
+    let (crew, reports) = crew_of_one();
+    let mut brief = sampling(1);
+    Arc::make_mut(&mut brief.problem).machines.clear();
+    [brief, sampling(2)].into_iter().for_each(|brief| crew.obey(Order::Open(Arc::new(brief))));
+    crew.obey(Order::Lend(lease(10, 2, None)));
+    assert_eq!(outcomes(&reports, 10), [(Outcome::Panic, Effort::default()); 2]);
+    crew.obey(Order::Lend(lease(20, 1, None)));
+    assert_ne!(outcomes(&reports, 20)[0].0, Outcome::Panic);
+}
+
+/// One job of 10, due at 100.
+fn one_job(goal: Goal) -> Brief {
+    let operations = vec![Operation::fixed(0, 10)];
+    let job = Job { name: "A".into(), release: 0, deadline: Some(100), operations };
+    let problem = Problem { machines: vec!["saw".into()], jobs: vec![job], ..Problem::default() };
+    Brief::new(1, Arc::new(problem), RunOptions { goal, ..RunOptions::default() }, false).unwrap()
+}
+
+fn ending_at(end: i64) -> Schedule {
+    Schedule { spans: vec![Span { start: end - 10, end }] }
+}
+
+#[test]
+fn only_the_latest_offer_goes_but_a_first_valid_one_goes_at_once() {
+    let (brief, now) = (one_job(Goal::LeastMakespan), Instant::now());
+    let mut reporter = Reporter::new(&brief, &lease(10, 1, None), now);
+    let mut sent_after = |end, milliseconds| {
+        reporter.offer(Finding::Schedule(ending_at(end)));
+        let report = reporter.take_if_due(now + Duration::from_millis(milliseconds));
+        let is_just_this =
+            |report: Report| report.findings == [(0, Finding::Schedule(ending_at(end)))];
+        report.is_some_and(is_just_this)
+    };
+    let offers = [(150, 0), (140, 1), (130, 2), (120, 5), (100, 6), (90, 7), (80, 11)];
+    let sent = offers.map(|(end, milliseconds)| sent_after(end, milliseconds));
+    assert_eq!(sent, [true, false, false, true, true, false, true]);
+}
+
+#[test]
+fn successes_after_the_first_are_checked_here_and_not_sent() {
+    let brief = one_job(Goal::AnySchedule);
+    let mut reporter = Reporter::new(&brief, &lease(10, 3, None), Instant::now());
+    let outcomes = [50, 40, 5].map(|end| {
+        let schedule = Some(ending_at(end));
+        let ending = Ending { schedule, ..Ending::bare(Outcome::Feasible, Effort::default()) };
+        reporter.end_attempt(ending, Duration::ZERO)
+    });
+    // The last starts before its release.
+    assert_eq!(outcomes, [Outcome::Feasible, Outcome::Feasible, Outcome::Rejected]);
+    assert_eq!(reporter.finish().findings, [(0, Finding::Schedule(ending_at(50)))]);
+}
