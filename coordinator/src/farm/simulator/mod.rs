@@ -64,7 +64,7 @@ fn every_planted_fault_is_caught() {
     ] {
         PLANTED.set(Some(fault));
         let failure = |seed| Some((seed, World::new(Scenario::random(seed), false).play().err()?));
-        let (seed, broken) = QUICK_SEEDS.into_iter().find_map(failure).expect("it goes unnoticed");
+        let (seed, broken) = (0..1000).find_map(failure).expect("it goes unnoticed");
         println!("{fault:?} is caught by seed {seed}: {broken}");
         assert!(broken.contains(symptom), "{fault:?}: {broken}");
     }

@@ -124,7 +124,8 @@ fn request(random: &mut Xoshiro256PlusPlus) -> Request {
         1 => Some(search::schedule(random.random_range(40..90))),
         _ => None,
     };
-    let deadline = if random.random_ratio(1, 5) { IMPOSSIBLE_DEADLINE } else { LOOSE_DEADLINE };
+    let deadline = [IMPOSSIBLE_DEADLINE, LOOSE_DEADLINE, LOOSE_DEADLINE, 4 * LOOSE_DEADLINE]
+        [random.random_range(0..4)];
     let submission =
         Submission { problem: search::problem(deadline), options, start: start.map(Arc::new) };
     Request { at: moment(random, 1), submission, is_poison: random.random_ratio(1, 20) }
