@@ -9,6 +9,7 @@ mod hub;
 mod local;
 mod server;
 mod store;
+mod web;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -18,7 +18,7 @@ mod value;
 
 pub use shopfarm_common::time::{DateOrder, Unit};
 
-pub use self::chart::terminal_chart;
+pub use self::chart::{CHART_SCRIPT, terminal_chart};
 pub use self::json::{write_problem_json, write_result_json};
 pub use self::message::{InputError, Note, printable};
 pub use self::options::{DecimalMark, Format, ReadOptions};

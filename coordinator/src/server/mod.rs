@@ -134,10 +134,7 @@ async fn routes(
         .add_service(reflection().build_v1alpha().map_err(internal)?);
     let open = Routes::from(Router::new()).add_service(health_service);
     let metrics = metrics::routes(hub.clone(), config.token.clone());
-    let page = {
-        let _ = is_tls;
-        metrics
-    };
+    let page = crate::web::routes(hub.clone(), config, is_tls, metrics);
     let routes = access::guard_grpc(guarded.into_axum_router(), config.token.clone())
         .merge(access::guard_grpc(open.into_axum_router(), None))
         .route("/healthz", get(async || "ok\n"))

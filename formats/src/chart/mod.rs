@@ -13,7 +13,7 @@ use shopfarm_common::result::RunResult;
 use shopfarm_common::schedule::Span;
 use shopfarm_common::time::{Speller, Time};
 
-pub use self::pages::{html, svg};
+pub use self::pages::{CHART_SCRIPT, html, svg};
 pub use self::terminal::terminal_chart;
 use crate::names::natural_order;
 

@@ -65,7 +65,7 @@ for (const plot of all(".plot")) {
 }
 
 // A page that shows this one in a frame has its own heading, and sizes the frame to fit.
-if (location.hash === "#framed") {
+if (window.name === "shopfarm-chart") {
   document.documentElement.classList.add("framed");
   new ResizeObserver(() => parent.postMessage({ chartHeight: page.offsetHeight }, "*")).observe(page);
 }

@@ -11,7 +11,8 @@ use crate::output::verdict;
 
 const MARKS_STYLE: &str = include_str!("marks.css");
 const PAGE_STYLE: &str = include_str!("page.css");
-const PAGE_SCRIPT: &str = include_str!("page.js");
+/// The one script in a chart, for a content security policy to allow.
+pub const CHART_SCRIPT: &str = include_str!("page.js");
 
 /// Outlines would cover narrow bars.
 const DENSE_STYLE: &str = "[data-job] .bar { stroke-width: 0 } [data-job].late .bar, [data-job].conflict .bar { stroke-width: 1 }";
@@ -150,7 +151,7 @@ pub fn html(problem: &Problem, result: &RunResult) -> String {
 <svg width="{legend_width}" height="{legend_height}">{legend}</svg></nav>
 {views}
 <p id="detail" class="remark">Point at an operation for its times. Click it to follow its job.</p>
-<script>{PAGE_SCRIPT}</script>
+<script>{CHART_SCRIPT}</script>
 </body>
 </html>
 "#,

@@ -54,7 +54,7 @@ pub(super) fn entries(
         return Err(log.fatal(&grid.sheet_place(), "this holds no schedule"));
     }
     let scale = Speller::new(&problem.time);
-    let mut columns = fields.map(|field| Column::gather(&header, &rows, field));
+    let mut columns = Column::gather(&header, &rows, fields);
     // The options describe the problem's table. What this one shows by itself comes first.
     let mut dialect = learn_dialect(&header, &columns, &ReadOptions::default());
     dialect.fall_back_on(scale.notation);

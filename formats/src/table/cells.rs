@@ -11,7 +11,7 @@ use crate::message::{Log, quoted};
 use crate::options::ReadOptions;
 use crate::value::{Dialect, Value};
 
-const RECENT_CELLS: usize = 4093;
+const RECENT_CELLS: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
@@ -32,22 +32,39 @@ pub struct Column<'a> {
 }
 
 impl<'a> Column<'a> {
-    pub fn gather(header: &Header, rows: &[Row<'a>], field: Field) -> Self {
-        let mut column = Self::default();
-        let Some(heading) = header.heading(field) else { return column };
-        let mut recent = [None; RECENT_CELLS];
-        let slot = |(index, row): (usize, &Row<'a>)| {
-            let cell = row.cell(heading.column)?;
-            let mix = |sum: usize, byte| sum.wrapping_mul(31).wrapping_add(usize::from(byte));
-            let slot = &mut recent[cell.text.bytes().fold(0, mix) % RECENT_CELLS];
-            if slot.is_none_or(|slot: u32| column.distinct[slot as usize].1 != cell) {
-                *slot = Some(column.distinct.len() as u32);
-                column.distinct.push((index, cell));
+    /// In one pass, since the rows are many and lie together in memory.
+    pub fn gather<const N: usize>(
+        header: &Header,
+        rows: &[Row<'a>],
+        fields: [Field; N],
+    ) -> [Self; N] {
+        let mut columns = fields.map(|_| Self::default());
+        let mut present: Vec<_> = (fields.iter().zip(&mut columns))
+            .filter_map(|(&field, column)| {
+                Some((header.heading(field)?.column, column, [None; RECENT_CELLS]))
+            })
+            .collect();
+        for row in rows {
+            for (place, column, recent) in &mut present {
+                let slot = row.cell(*place).and_then(|cell| column.slot_for(cell, recent));
+                column.slots.push(slot);
             }
-            *slot
-        };
-        column.slots = rows.iter().enumerate().map(slot).collect();
-        column
+        }
+        columns
+    }
+
+    fn slot_for(
+        &mut self,
+        cell: Cell<'a>,
+        recent: &mut [Option<u32>; RECENT_CELLS],
+    ) -> Option<u32> {
+        let mix = |sum: usize, byte| sum.wrapping_mul(31).wrapping_add(usize::from(byte));
+        let slot = &mut recent[cell.text.bytes().fold(0, mix) % RECENT_CELLS];
+        if slot.is_none_or(|slot| self.distinct[slot as usize].1 != cell) {
+            *slot = Some(self.distinct.len() as u32);
+            self.distinct.push((self.slots.len(), cell));
+        }
+        *slot
     }
 
     pub fn read(

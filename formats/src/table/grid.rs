@@ -142,10 +142,12 @@ impl<'a> Row<'a> {
 }
 
 /// Removes the differences that nobody can see: outer spaces, and other encodings of one letter.
+#[inline]
 fn tidy(text: &str) -> Cow<'_, str> {
-    if text.bytes().all(|byte| byte.is_ascii_graphic()) {
-        return Cow::Borrowed(text);
-    }
+    if text.bytes().all(|byte| byte.is_ascii_graphic()) { text.into() } else { tidy_slowly(text) }
+}
+
+fn tidy_slowly(text: &str) -> Cow<'_, str> {
     let is_blank =
         |c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{200b}' | '\u{feff}');
     let text = text.trim_matches(is_blank);

@@ -1,7 +1,6 @@
 //! From a table's rows to a problem.
 
 use shopfarm_common::problem::Problem;
-use shopfarm_common::time::Speller;
 
 use super::cells::Reading;
 use super::grid::{Grid, Row};
@@ -33,13 +32,7 @@ pub fn read(
     let rows = operation_rows(&mut header, log);
     let jobs = jobs(&header, &rows, log);
     let times = Times::read(&header, &rows, options, log)?;
-    let table = Table {
-        header: &header,
-        rows: &rows,
-        times: &times,
-        scale: Speller::new(&times.scale),
-        log,
-    };
+    let table = Table { header: &header, rows: &rows, times: &times, log };
     let problem = table.build(&jobs)?;
     warn_of_look_alikes("jobs", jobs.iter().map(|job| job.name), log);
     if problem.time.origin.is_some() {
@@ -56,7 +49,7 @@ struct Table<'a> {
     header: &'a Header<'a>,
     rows: &'a [Row<'a>],
     times: &'a Times<'a>,
-    scale: Speller<'a>,
+
     log: &'a Log<'a>,
 }
 
@@ -110,7 +103,7 @@ impl<'a> Table<'a> {
             };
             self.log.fault(&header.place(row, field), format!("the {} {cause}", field.name()));
         }
-        let duration = self.number(Field::Duration, index).unwrap_or_default();
+        let duration = self.times.number(Field::Duration, index).unwrap_or_default();
         let stretches = *self.times.reading(Field::MaxDuration, index) != Reading::Blank;
         OperationDraft {
             name: header.text(row, Field::Operation),
@@ -118,24 +111,13 @@ impl<'a> Table<'a> {
             machine: header.text(row, Field::Machine).unwrap_or_default(),
             duration,
             max_duration: if stretches {
-                self.number(Field::MaxDuration, index)
+                self.times.number(Field::MaxDuration, index)
             } else {
                 Some(duration)
             },
-            min_wait: self.number(Field::MinWait, index).unwrap_or_default(),
-            max_wait: self.number(Field::MaxWait, index),
+            min_wait: self.times.number(Field::MinWait, index).unwrap_or_default(),
+            max_wait: self.times.number(Field::MaxWait, index),
         }
-    }
-
-    fn number(&self, field: Field, index: usize) -> Option<Decimal> {
-        let Reading::Time(value) = self.times.reading(field, index) else { return None };
-        let number =
-            if field.is_moment() { value.moment(&self.scale) } else { value.length(&self.scale) };
-        let report = |cause| {
-            let (place, cause) = self.times.about(field, index, cause);
-            self.log.fault(&place, cause);
-        };
-        number.map_err(report).ok()
     }
 
     /// A job's release or deadline, which may stand on any of its rows.
@@ -144,16 +126,16 @@ impl<'a> Table<'a> {
         let mut stated =
             job.rows.iter().copied().filter(|&index| *reading(index) != Reading::Blank);
         let first = stated.next()?;
-        let number = self.number(field, first);
+        let number = self.times.number(field, first);
         let exact = |number: Option<Decimal>| number.map(Decimal::millionths);
         let differs = |&index: &usize| {
-            reading(index) != reading(first) && exact(self.number(field, index)) != exact(number)
+            reading(index) != reading(first)
+                && exact(self.times.number(field, index)) != exact(number)
         };
         if let Some(other) = stated.find(differs) {
             let (name, row) = (quoted(job.name), self.rows[first].number());
             let cause = format!("differs from the {} of job {name} in row {row}", field.name());
-            let (place, cause) = self.times.about(field, other, &cause);
-            self.log.fault(&place, cause);
+            self.times.fault(field, other, &cause);
         }
         number
     }

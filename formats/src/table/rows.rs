@@ -34,7 +34,7 @@ pub fn operation_rows<'a>(header: &mut Header<'a>, log: &Log) -> Vec<Row<'a>> {
         let (Some(first), Some(last)) = (row.cells().next(), row.cells().next_back()) else {
             return false;
         };
-        let is_remark = header.cell(row, Field::Machine).is_none_or(|cell| is_total(cell.text) && cell == first)
+        let is_remark = header.cell(row, Field::Machine).is_none_or(|cell| cell == first && is_total(cell.text))
             && (is_total(first.text) || (first.text.starts_with('#') && first == last));
         if is_remark || row.number() >= footer {
             skipped += 1;

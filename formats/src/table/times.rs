@@ -1,6 +1,6 @@
 //! Brings all the times of a problem's table to one unit and one origin, exactly.
 
-use shopfarm_common::time::{DateOrder, Nanos, Notation, TimeScale, Unit};
+use shopfarm_common::time::{DateOrder, Nanos, Notation, Speller, TimeScale, Unit};
 
 use super::cells::{Column, Reading, learn_dialect};
 use super::grid::Row;
@@ -10,14 +10,19 @@ use crate::message::{InputError, Log, quoted};
 use crate::options::ReadOptions;
 use crate::value::{Date, Decimal, Dialect, Value, origin_text, read_origin};
 
+/// In the order in which `Field` has them.
 const FIELDS: [Field; 6] = [Duration, MaxDuration, MinWait, MaxWait, Release, Deadline];
+
+fn column_of(field: Field) -> usize {
+    field as usize - Duration as usize
+}
 
 pub struct Times<'a> {
     header: &'a Header<'a>,
     rows: &'a [Row<'a>],
     log: &'a Log<'a>,
-    /// By field.
-    columns: [Column<'a>; Field::COUNT],
+    /// In the order of `FIELDS`.
+    columns: [Column<'a>; 6],
     /// What the user means by a bare number.
     pub own_unit: Option<Unit>,
     pub scale: TimeScale,
@@ -31,14 +36,11 @@ impl<'a> Times<'a> {
         options: &ReadOptions,
         log: &'a Log<'a>,
     ) -> Result<Self, InputError> {
-        let (columns, scale) = Default::default();
+        let (columns, scale) = (Column::gather(header, rows, FIELDS), TimeScale::default());
         let mut times = Self { header, rows, log, columns, own_unit: None, scale };
-        for field in FIELDS {
-            times.columns[field as usize] = Column::gather(header, rows, field);
-        }
         let dialect = learn_dialect(header, &times.columns, options);
         for field in FIELDS {
-            times.columns[field as usize].read(header, rows, field, &dialect, log);
+            times.columns[column_of(field)].read(header, rows, field, &dialect, log);
             if header.heading(field).is_some_and(|heading| heading.has_unknown_remark) {
                 log.warn(&header.place(header.row, field), "what is in brackets is no known unit");
             }
@@ -47,15 +49,37 @@ impl<'a> Times<'a> {
         let origin = times.origin(options, &dialect)?;
         times.settle_bare_numbers(options.unit, origin.is_some())?;
         times.choose_scale(origin, dialect.date_style());
+        times.convert();
         Ok(times)
     }
 
     pub fn reading(&self, field: Field, row: usize) -> &Reading {
-        self.columns[field as usize].reading(row)
+        self.columns[column_of(field)].reading(row)
+    }
+
+    /// In the scale's unit and from its origin. `None` where the cell has no time, or is reported.
+    pub fn number(&self, field: Field, row: usize) -> Option<Decimal> {
+        match *self.reading(field, row) {
+            Reading::Time(Value::Bare(number)) => Some(number),
+            Reading::Time(value) => {
+                let cause = on_scale(value, field, &Speller::new(&self.scale)).err()?;
+                self.fault(field, row, cause);
+                None
+            }
+            _ => None,
+        }
+    }
+
+    /// Turns each time that fits the scale into a bare number.
+    fn convert(&mut self) {
+        let scale = Speller::new(&self.scale);
+        for (field, column) in FIELDS.into_iter().zip(&mut self.columns) {
+            column.change(|value| on_scale(value, field, &scale).map_or(value, Value::Bare));
+        }
     }
 
     fn values(&self, field: Field) -> impl Iterator<Item = (usize, Value)> {
-        self.columns[field as usize].values()
+        self.columns[column_of(field)].values()
     }
 
     fn all_values(&self) -> impl Iterator<Item = Value> {
@@ -70,14 +94,19 @@ impl<'a> Times<'a> {
     }
 
     /// The cell's place, and its text followed by `cause`.
-    pub fn about(&self, field: Field, row: usize, cause: &str) -> (String, String) {
+    fn about(&self, field: Field, row: usize, cause: &str) -> (String, String) {
         let text = quoted(self.header.text(self.rows[row], field).unwrap_or_default());
         (self.header.place(self.rows[row], field), format!("{text} {cause}"))
     }
 
-    fn fatal(&self, field: Field, row: usize, cause: &str) -> InputError {
+    pub fn fault(&self, field: Field, row: usize, cause: &str) {
         let (place, cause) = self.about(field, row, cause);
-        self.log.fatal(&place, cause)
+        self.log.fault(&place, cause);
+    }
+
+    fn fatal(&self, field: Field, row: usize, cause: &str) -> InputError {
+        self.fault(field, row, cause);
+        self.log.error()
     }
 
     fn settle_dates(&mut self) {
@@ -86,12 +115,12 @@ impl<'a> Times<'a> {
             let (place, text) = self.about(Deadline, row, meaning);
             self.log.note(&place, text);
         }
-        self.columns[Deadline as usize].change(Value::as_deadline);
+        self.columns[column_of(Deadline)].change(Value::as_deadline);
         let dates = |field| self.dates(field).map(move |(row, date)| (field, row, date.zone));
         let mut zoned = dates(Release).chain(dates(Deadline)).filter(|(.., zone)| zone.is_some());
         let Some((field, row, zone)) = zoned.next() else { return };
         if let Some((field, row, _)) = zoned.find(|&(.., other)| other != zone) {
-            self.fatal(field, row, "is in another time zone than the first date; use one zone");
+            self.fault(field, row, "is in another time zone than the first date; use one zone");
         }
         let (place, text) = self.about(field, row, "has a time zone; answers are in that zone");
         self.log.note(&place, text);
@@ -217,4 +246,8 @@ impl<'a> Times<'a> {
             notation: unit.map(|_| notation.to_string()),
         };
     }
+}
+
+fn on_scale(value: Value, field: Field, scale: &Speller) -> Result<Decimal, &'static str> {
+    if field.is_moment() { value.moment(scale) } else { value.length(scale) }
 }

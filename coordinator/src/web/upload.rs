@@ -1,0 +1,114 @@
+//! A file dropped on the page, with the form beside it, as a submission.
+
+use std::fmt::Display;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::Request;
+use axum::http::StatusCode;
+use serde::Deserialize;
+use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::run::Submission;
+use shopfarm_formats::{MOST_FILE_BYTES, ReadOptions, Source, read_problem};
+use tokio_stream::StreamExt;
+
+use super::api::Refusal;
+
+/// A stalled upload gives up its turn after this long.
+const PATIENCE: Duration = Duration::from_secs(30);
+const MOST_TITLE_CHARACTERS: usize = 200;
+
+/// Named as the options of `submit`.
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub(super) struct Form {
+    file: String,
+    time_limit: Option<String>,
+    minimize: Option<String>,
+    strategy: Option<String>,
+    seed: Option<String>,
+    deadline: Option<String>,
+    instance: Option<String>,
+    unit: Option<String>,
+    origin: Option<String>,
+    date_order: Option<String>,
+    decimal: Option<String>,
+    encoding: Option<String>,
+    /// One to a line.
+    column: Option<String>,
+}
+
+pub(super) async fn receive(request: Request) -> Result<Vec<u8>, Refusal> {
+    use axum::body::HttpBody;
+    let too_large = || {
+        let message = format!("the file is larger than the limit of {} MiB", MOST_FILE_BYTES >> 20);
+        Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, message)
+    };
+    if request.body().size_hint().lower() > MOST_FILE_BYTES as u64 {
+        return Err(too_large());
+    }
+    let broken = || Refusal::new(StatusCode::BAD_REQUEST, "the upload broke off");
+    let (mut chunks, mut bytes) = (request.into_body().into_data_stream(), Vec::new());
+    while let Some(chunk) =
+        tokio::time::timeout(PATIENCE, chunks.next()).await.map_err(|_| broken())?
+    {
+        let chunk = chunk.map_err(|_| broken())?;
+        if bytes.len() + chunk.len() > MOST_FILE_BYTES {
+            return Err(too_large());
+        }
+        bytes.extend_from_slice(&chunk);
+    }
+    Ok(bytes)
+}
+
+impl Form {
+    /// Also gives what the reader had to say.
+    pub fn read(self, bytes: Vec<u8>) -> Result<(Submission, Vec<String>), String> {
+        let defaults = RunOptions::default();
+        let mut options = RunOptions {
+            time_limit: self.time_limit.as_deref().map_or(Ok(defaults.time_limit), time_limit)?,
+            goal: self.minimize.map_or(Goal::AnySchedule, |_| Goal::LeastMakespan),
+            strategies: parsed("strategy", self.strategy)?
+                .map_or(defaults.strategies, |one| vec![one]),
+            seed: parsed("seed", self.seed)?.unwrap_or(defaults.seed),
+            ..defaults
+        };
+        let columns = self.column.iter().flat_map(|text| text.lines());
+        let reading = ReadOptions {
+            columns: columns.filter(|line| !line.trim().is_empty()).map(Into::into).collect(),
+            unit: parsed("unit", self.unit)?,
+            date_order: parsed("date-order", self.date_order)?,
+            decimal: parsed("decimal", self.decimal)?,
+            deadline: self.deadline,
+            instance: self.instance,
+            origin: self.origin,
+            encoding: self.encoding,
+            ..ReadOptions::default()
+        };
+        let title: String = self.file.chars().take(MOST_TITLE_CHARACTERS).collect();
+        let mut loaded = read_problem(&Source::new(&title, bytes), &reading)
+            .map_err(|error| error.to_string())?;
+        loaded.problem.name.get_or_insert(title);
+        (options.deadline, options.instance) = (loaded.deadline, loaded.instance);
+        let submission = Submission { problem: Arc::new(loaded.problem), options, start: None };
+        Ok((submission, loaded.notes.iter().map(ToString::to_string).collect()))
+    }
+}
+
+fn parsed<T: FromStr<Err: Display>>(
+    option: &str,
+    text: Option<String>,
+) -> Result<Option<T>, String> {
+    text.map(|text| text.parse().map_err(|error| format!("--{option}: {error}"))).transpose()
+}
+
+fn time_limit(text: &str) -> Result<Option<Duration>, &'static str> {
+    if text == "none" {
+        return Ok(None);
+    }
+    let seconds = text.parse().ok().filter(|seconds| (1e-3..=1e8).contains(seconds));
+    seconds
+        .map(|seconds| Some(Duration::from_secs_f64(seconds)))
+        .ok_or("the time limit is a number of seconds, or none")
+}

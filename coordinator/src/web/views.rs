@@ -1,0 +1,56 @@
+//! The farm and its runs as the page shows them. Times are already in the user's words.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+use shopfarm_common::run::{FarmStatus, Progress, RunSummary};
+use shopfarm_formats::printable;
+
+const MOST_WORKERS: usize = 100;
+
+/// `attempts` counts all that the farm has finished, and the page takes its rate.
+pub(super) fn farm(status: &FarmStatus, attempts: u64) -> Value {
+    let workers = &status.workers;
+    json!({
+        "workers": workers[..workers.len().min(MOST_WORKERS)],
+        "worker_count": workers.len(),
+        "threads": workers.iter().map(|worker| u64::from(worker.threads)).sum::<u64>(),
+        "busy": workers.iter().map(|worker| u64::from(worker.busy)).sum::<u64>(),
+        "attempts": attempts,
+        "runs": status.runs.iter().map(listed).collect::<Vec<_>>(),
+        "has_older_runs": status.next_page.is_some(),
+    })
+}
+
+fn listed(summary: &RunSummary) -> Value {
+    json!({
+        "run": summary.run,
+        "name": summary.name.as_deref().map(printable),
+        "status": summary.status,
+        "is_open": !summary.status.has_ended(),
+        "jobs": summary.jobs,
+        "machines": summary.machines,
+        "operations": summary.operations,
+        "submitted_unix_ms": summary.submitted_unix_ms,
+    })
+}
+
+pub(super) fn progress(progress: &Progress) -> Value {
+    let Progress { summary, options, workers, threads, explaining, statistics } = progress;
+    let statistics = statistics.summary(options);
+    let forecasts = statistics.strategies.iter().filter_map(|strategy| strategy.forecast.as_ref());
+    let caveats: BTreeSet<_> = forecasts.flat_map(|forecast| &forecast.caveats).collect();
+    let time = &summary.time;
+    json!({
+        "summary": listed(summary),
+        "time_limit_seconds": summary.time_limit.map(|limit| limit.as_secs_f64()),
+        "makespan": summary.makespan.map(|ticks| time.moment(ticks)),
+        "lower_bound": summary.lower_bound.map(|ticks| time.moment(ticks)),
+        "max_lateness": summary.max_lateness.map(|ticks| time.length(ticks)),
+        "workers": workers,
+        "threads": threads,
+        "explaining": explaining,
+        "caveats": caveats.iter().map(|caveat| caveat.sentence()).collect::<Vec<_>>(),
+        "statistics": statistics,
+    })
+}
