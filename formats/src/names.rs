@@ -7,9 +7,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::message::{Log, printable, quoted};
 
-/// The same for names that differ only in case, spacing or the encoding of their letters.
+/// The same for names that differ only in case, spacing, a full stop or the encoding of their letters.
 pub fn likeness(name: &str) -> String {
-    let name = printable(name);
+    let name = printable(name.trim_end_matches('.'));
     if name.is_ascii() {
         return name.to_ascii_lowercase().replace(' ', "");
     }

@@ -56,7 +56,7 @@ impl Check {
 fn write_verdict(out: &mut impl Write, checked: &Checked) -> io::Result<()> {
     let colour = terminal::has_colour(&io::stdout());
     if checked.broken.is_empty() {
-        let (verdict, makespan) = (paint(colour, GOOD, "valid"), printable(&checked.makespan));
+        let (verdict, makespan) = (paint(colour, GOOD, "valid"), printable(&checked.last_end));
         return writeln!(out, "{verdict}: every constraint holds; makespan {makespan}");
     }
     let count = counted(checked.broken.len() as u64, "broken constraint");

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use axum::body::HttpBody;
 use axum::extract::Request;
 use axum::http::StatusCode;
 use serde::Deserialize;
@@ -40,7 +41,6 @@ pub(super) struct Form {
 }
 
 pub(super) async fn receive(request: Request) -> Result<Vec<u8>, Refusal> {
-    use axum::body::HttpBody;
     let too_large = || {
         let message = format!("the file is larger than the limit of {} MiB", MOST_FILE_BYTES >> 20);
         Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, message)

@@ -129,7 +129,7 @@ class PageTest(unittest.TestCase):
         self.sign_in()
         self.page.evaluate(DROP, ["orders.csv", ORDERS])
         expect(self.page.locator("#submit-error")).to_contain_text("row 2, column E")
-        self.page.get_by_label("--date-order").select_option("dmy")
+        self.page.get_by_label("Date order").select_option("dmy")
         self.page.get_by_role("button", name="Submit orders.csv again").click()
         self.expect_run("orders.csv", "feasible")
         expect(self.page.locator("#notes .warning")).to_contain_text("Qty")
@@ -165,7 +165,7 @@ class PageTest(unittest.TestCase):
         table = "\n".join(["job,machine,duration,release,deadline", "fixed,saw,1,77,78", *rows])
         self.sign_in()
         self.page.get_by_text("More options").click()
-        self.page.get_by_label("--strategy").fill("dynamic")
+        self.page.get_by_label("Strategy").fill("dynamic")
         self.page.get_by_label("Time limit").select_option("600")
         self.page.evaluate(DROP, ["long.csv", table])
         self.expect_run("long.csv", "running")
@@ -175,6 +175,7 @@ class PageTest(unittest.TestCase):
         expect(self.page.locator("#forecast")).to_contain_text("512 threads")
         self.page.get_by_role("button", name="Cancel run").click()
         self.expect_run("long.csv", "cancelled")
+        expect(self.chart.locator("#verdict")).to_contain_text("Cancelled")
         expect(self.page.locator("#thread-count")).to_have_text("0 of 1")
 
     def test_a_large_chart_zooms_and_draws_only_what_is_in_view(self) -> None:

@@ -87,7 +87,7 @@ impl<'a> Chart<'a> {
         let (from, to) = match work.fold((Time::MAX, Time::MIN), widen) {
             (from, to) if from > to => limits.fold((from, to), widen),
             (from, to) => {
-                let reach = (to - from) / 2 + 1;
+                let reach = to - from + 1;
                 limits
                     .filter(|time| (from - reach..=to + reach).contains(time))
                     .fold((from, to), widen)

@@ -59,6 +59,7 @@ pub(super) struct Painter<'a> {
     row_height: usize,
     is_detailed: bool,
     has_conflict: bool,
+    shows_slack: bool,
     panel: Panel,
 }
 
@@ -81,6 +82,7 @@ impl<'a> Painter<'a> {
         let rows = chart.job_rows(most_rows);
         let bars = rows.iter().map(|&job| chart.bars[job].len()).sum();
         let mut painter = Self::new(chart, frame, "Jobs", [rows.len(), chart.bars.len()], bars);
+        painter.shows_slack = true;
         for (row, &job) in rows.iter().enumerate() {
             let top = row * painter.row_height;
             let late = Some(chart.lateness[job]).filter(|&lateness| lateness > 0);
@@ -117,7 +119,8 @@ impl<'a> Painter<'a> {
             put!(panel.remark, "Past {MOST_DETAILED_BARS} operations, only busy time is shown.");
         }
         let has_conflict = chart.conflict_jobs.contains(&true);
-        let mut painter = Self { chart, frame, row_height, is_detailed, has_conflict, panel };
+        let mut painter =
+            Self { chart, frame, row_height, is_detailed, has_conflict, shows_slack: false, panel };
         for top in (0..rows).step_by(2).map(|row| row * row_height) {
             put!(
                 painter.panel.plot,
@@ -277,8 +280,7 @@ impl<'a> Painter<'a> {
         if end - start > bar.operation.duration {
             self.rectangle("stretch", start + bar.operation.duration, end, y + 1, height - 2);
         }
-        if let Some(latest) =
-            bar.latest_start.filter(|&latest| latest > start && self.panel.caption == "Jobs")
+        if let Some(latest) = bar.latest_start.filter(|&latest| latest > start && self.shows_slack)
         {
             // Neighbours take turns at two heights, as their slacks overlap.
             self.rectangle("slack", start, latest, y + height + 1 + 2 * (bar.step % 2), 2);

@@ -83,7 +83,7 @@ impl<'a> Document<'a> {
             return;
         }
         let mut place = self.place(self.mark(at));
-        if let Some(job) = unquote(self.job.get()) {
+        if let Some(job) = unquote(self.job.get()).filter(|name| !name.is_empty()) {
             place = format!("{place}, {}", job_and_step(&job, self.operation.get()));
         }
         self.log.fault(&place, cause);

@@ -55,6 +55,8 @@ pub struct Checked {
     pub broken: Vec<String>,
     /// A number in the problem's unit.
     pub makespan: String,
+    /// The same for people: a date, if the problem has dates.
+    pub last_end: String,
     pub notes: Vec<Note>,
 }
 
@@ -108,6 +110,7 @@ impl SavedResult {
         Ok(Checked {
             broken: broken.iter().map(|sentence| printable(sentence).into()).collect(),
             makespan: problem.time.number(schedule.makespan()),
+            last_end: problem.time.moment(schedule.makespan()),
             notes: log.finish()?,
         })
     }

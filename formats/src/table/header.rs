@@ -4,7 +4,7 @@ use shopfarm_common::time::DateOrder;
 
 use super::grid::{Cell, Grid, Row, TOP_ROWS, column_letters};
 use super::heading::{Heading, key};
-use super::vocabulary::{Field, SUGGESTIVE, UNSUPPORTED, Vocabulary};
+use super::vocabulary::{Field, POSSIBLE, SUGGESTIVE, UNSUPPORTED, Vocabulary};
 use crate::message::{InputError, Log, listed, nearest, quoted};
 
 /// A header with every required field scores at least this.
@@ -94,7 +94,9 @@ impl Finder {
                 None => {
                     (header.columns[field as usize], ranks[field as usize]) = (Some(heading), rank)
                 }
-                Some(_) if field == Field::Operation => header.ignored.push(heading),
+                Some(_) if is_description(field, rank, ranks[field as usize]) => {
+                    header.ignored.push(heading)
+                }
                 Some(holder) => {
                     let (place, holder) =
                         (header.heading_place(row, &heading), quoted(&holder.title));
@@ -144,6 +146,12 @@ impl Finder {
     }
 }
 
+/// Whether a column that lost its field only describes it, as `Product` does beside `Order`.
+fn is_description(field: Field, rank: u8, winning_rank: u8) -> bool {
+    let is_name = matches!(field, Field::Job | Field::Machine);
+    field == Field::Operation || (is_name && rank == POSSIBLE && winning_rank < POSSIBLE)
+}
+
 fn headings(row: Row) -> impl Iterator<Item = Heading> {
     row.cells().take(MOST_HEADINGS).map(|cell| Heading::new(cell.column, cell.text))
 }
@@ -159,6 +167,10 @@ impl<'a> Header<'a> {
 
     pub fn text(&self, row: Row<'a>, field: Field) -> Option<&'a str> {
         self.cell(row, field).map(|cell| cell.text)
+    }
+
+    pub fn reads_any_of(&self, row: Row) -> bool {
+        self.columns.iter().flatten().any(|heading| row.cell(heading.column).is_some())
     }
 
     pub fn place(&self, row: Row, field: Field) -> String {

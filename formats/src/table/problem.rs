@@ -85,9 +85,9 @@ impl<'a> Table<'a> {
     }
 
     fn has_own_step_numbers(&self, job: &JobRows) -> bool {
-        (1_usize..).zip(&job.rows).any(|(step, &index)| {
+        (1..).zip(&job.rows).any(|(step, &index)| {
             let label = self.header.text(self.rows[index], Field::Step);
-            label.is_some_and(|label| label.parse() != Ok(step))
+            label.is_some_and(|label| Decimal::parse(label).and_then(Decimal::whole) != Some(step))
         })
     }
 

@@ -35,7 +35,7 @@ pub fn operation_rows<'a>(header: &mut Header<'a>, log: &Log) -> Vec<Row<'a>> {
             return false;
         };
         let is_remark = header.cell(row, Field::Machine).is_none_or(|cell| cell == first && is_total(cell.text))
-            && (is_total(first.text) || (first.text.starts_with('#') && first == last));
+            && (is_total(first.text) || (first.text.starts_with(['#', '`']) && first == last));
         if is_remark || row.number() >= footer {
             skipped += 1;
             if skipped <= 3 {
@@ -44,7 +44,8 @@ pub fn operation_rows<'a>(header: &mut Header<'a>, log: &Log) -> Vec<Row<'a>> {
             }
             return false;
         }
-        if width.is_some_and(|&(_, width)| last.column >= width) {
+        if !header.reads_any_of(row) { return false; }
+if width.is_some_and(|&(_, width)| last.column >= width) {
             let place = format!("{}, column {}", header.grid.place(row.number()), column_letters(last.column));
             log.fault(&place, "this row has more cells than the header; put quotes around any cell that holds the separator");
         }
@@ -108,6 +109,12 @@ impl<'a> Step<'a> {
     }
 }
 
+/// What stands before a label's number.
+fn prefix<'a>(step: &Step<'a>) -> &'a str {
+    let digits = step.text.find(char::is_numeric).filter(|_| step.number.is_none());
+    step.text[..digits.unwrap_or(0)].trim_end()
+}
+
 /// As numbers if all are, and else as labels such as `OP10` or `10a`.
 fn step_order(steps: &[Option<Step>]) -> fn(&Step, &Step) -> Ordering {
     if steps.iter().flatten().all(|step| step.number.is_some()) {
@@ -135,13 +142,22 @@ fn order_steps(header: &Header, rows: &[Row], jobs: &mut [JobRows], log: &Log) {
     let order = step_order(&steps);
     for job in jobs {
         let mut known = Vec::with_capacity(job.rows.len());
+        // Labels of two kinds, such as `10` and `about 20`, have no order.
+        let usual_prefix = job
+            .rows
+            .iter()
+            .filter_map(|&index| steps[index].as_ref().filter(|step| !is_word(step)))
+            .map(prefix)
+            .min()
+            .unwrap_or_default();
         for &index in &job.rows {
-            match steps[index].filter(|step| !is_word(step)) {
+            match steps[index].filter(|step| !is_word(step) && prefix(step) == usual_prefix) {
                 Some(step) => known.push((step, index)),
                 None if steps[index].is_none() && job.rows.len() == 1 => {}
-                None => {
-                    log.fault(&header.place(rows[index], Field::Step), "the step needs a number")
-                }
+                None => log.fault(
+                    &header.place(rows[index], Field::Step),
+                    "the step needs a number, written like the job's other steps",
+                ),
             }
         }
         known.sort_by(|a, b| order(&a.0, &b.0));

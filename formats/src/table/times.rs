@@ -174,11 +174,16 @@ impl<'a> Times<'a> {
                 continue;
             };
             let is_mixed = units(field).next().is_some();
-            if self.holds_date_numbers(field) {
+            if field.is_moment() && self.holds_date_numbers(field) {
                 let cause =
                     "looks like a date shown as a number; format it as a date, or give --unit";
-                return Err(self.fatal(field, row, cause));
-            } else if let Some(unit) = implied.filter(|_| !is_mixed) {
+                if self.header.heading(field).is_some_and(|heading| heading.key.contains("date")) {
+                    return Err(self.fatal(field, row, cause));
+                }
+                let (place, text) = self.about(field, row, cause);
+                self.log.warn(&place, text);
+            }
+            if let Some(unit) = implied.filter(|_| !is_mixed) {
                 let place = self.header.place(self.header.row, field);
                 self.log.note(&place, format!("read in {}s, like the rest", unit.name()));
             } else if first.is_some() || has_dates {
@@ -198,10 +203,9 @@ impl<'a> Times<'a> {
         Ok(())
     }
 
-    /// Whether a column headed as dates holds a spreadsheet's day numbers, or `20270118`, beside
+    /// Whether a column holds a spreadsheet's day numbers, or `20270118`, beside
     /// durations far too short to fill such a time.
     fn holds_date_numbers(&self, field: Field) -> bool {
-        let is_dated = self.header.heading(field).is_some_and(|h| h.whole_key.contains("date"));
         let bare = |field| {
             self.values(field).map(|(_, value)| match value {
                 Value::Bare(number) => Some(number.ticks(0)),
@@ -210,8 +214,7 @@ impl<'a> Times<'a> {
         };
         let work =
             || bare(Duration).flatten().max().unwrap_or(0).saturating_mul(self.rows.len() as i64);
-        is_dated
-            && bare(field).all(|n| matches!(n, Some(40_000..60_000 | 20_000_101..21_000_101)))
+        bare(field).all(|n| matches!(n, Some(40_000..60_000 | 20_000_101..21_000_101)))
             && work() < 10_000
     }
 

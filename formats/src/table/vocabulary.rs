@@ -47,6 +47,9 @@ impl Field {
     }
 }
 
+/// The rank of a name that is only possible.
+pub const POSSIBLE: u8 = 3;
+
 pub struct Term {
     pub field: Field,
     usual: &'static str,
@@ -59,7 +62,7 @@ impl Term {
     pub fn rank(&self, key: &str) -> Option<u8> {
         let has = |names: &str| names.split(' ').any(|name| name == key) && !key.is_empty();
         let is_own = self.field.name().split('_').flat_map(str::bytes).eq(key.bytes());
-        (1..)
+        (1..=POSSIBLE)
             .zip([is_own, has(self.usual), has(self.possible)])
             .find_map(|(rank, is)| is.then_some(rank))
     }

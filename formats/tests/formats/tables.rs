@@ -41,6 +41,7 @@ fn every_way_of_saving_gives_the_same_problem() {
         ),
         TABLE.replace("007,Fräse", &format!("{header}\n007,Fra\u{308}se\u{a0}")),
         TABLE.replace("Gate,Oven", ",Oven"),
+        format!("{header},Product\n,,,,,,,,a remark\n{body}```\n"),
         TABLE.replace("14,,,0", "14,0,3,0").replace("1,3,,", "1,3,0,95.0"),
     ];
     let encoded = [
@@ -71,6 +72,10 @@ fn steps_give_the_order_of_interleaved_rows() {
             problem.operations().map(|step| (step.step_label.as_deref(), step.duration)).collect();
         assert_eq!(steps, [(Some(first), 1), (Some(second), 2), (Some("1"), 3)]);
     }
+    assert_eq!(
+        load("job,step,machine,duration\nA,1.0,m,1\n").jobs[0].operations[0].step_label,
+        None
+    );
     let words = "job,step,machine,duration\nA,saw,m,1\nA,drill,m,2\n";
     assert_eq!(load(words).jobs[0].operations[0].duration, 1);
 }
@@ -90,6 +95,7 @@ fn nothing_that_could_matter_is_ignored_in_silence() {
     let with =
         |header, cell| notes(format!("job,machine,duration,{header}\nA,m,2,{cell}\nA,M,1,\n"));
     assert_says(&with("Setup time", "3"), &["warning: in, row 1, column D (\"Setup time\")"]);
+    assert_says(&with("deadline", "46405.25"), &["looks like a date"]);
     assert_says(&with("Qty", "3"), &["does not have"]);
     assert_says(&with("dedline", "3"), &["if it is the deadline"]);
     assert_says(&with("Order", "3"), &["ignored, as \"job\" is the job"]);
@@ -126,6 +132,8 @@ fn a_table_that_would_be_misread_is_refused() {
         ("job,machine,duration\nA,m,1\nB\n", "row 3"),
         ("job,machine,duration,max_wait\nA,m,1,\nA,m,1,none\n", "\"none\""),
         ("job,machine,duration\n", "no jobs"),
+        ("job,step,machine,duration\nA,about 10,m,1\nA,20,m,1\n", "row 2, column B"),
+        ("job,step,machine,duration\nA,#DIV/0!,m,1\nA,20,m,1\n", "row 2, column B"),
         ("job,machine,duration\nA,m,\x1b[2J\n", "\\u{1b}[2J"),
     ] {
         assert_says(&refusal(file), &[cause]);
