@@ -119,6 +119,7 @@ impl Farm {
 
     pub(crate) fn handle(&mut self, now: Moment, event: Event) -> Vec<Command> {
         self.now = self.now.max(now);
+        let may_free_something = !matches!(event, Event::Heartbeat { .. });
         match event {
             Event::Join { worker, name, threads } => {
                 self.roster.add(self.now, worker, name, threads)
@@ -131,7 +132,9 @@ impl Farm {
             Event::Fail { run, error } => self.end(run, Status::Failed, Some(error)),
             Event::Tick => self.on_tick(),
         }
-        self.dispatch();
+        if may_free_something {
+            self.dispatch();
+        }
         std::mem::take(&mut self.commands)
     }
 

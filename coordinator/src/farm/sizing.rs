@@ -129,7 +129,9 @@ impl Run {
 
     /// What a worker has not reported when the run ends is not counted, so that stays a small share.
     pub(super) fn report_interval(&self, now: Moment, farm_threads: usize) -> Duration {
-        let share = (self.elapsed(now) / 32).clamp(Duration::from_micros(500), 5 * SHORTEST_AIM);
+        let ends_suddenly = !self.brief.options.keep_going;
+        let share = self.elapsed(now) / if ends_suddenly { 32 } else { 4 };
+        let share = share.clamp(Duration::from_micros(500), 5 * SHORTEST_AIM);
         share.max(AIM_PER_THREAD.saturating_mul(farm_threads as u32))
     }
 }
