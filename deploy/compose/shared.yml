@@ -6,11 +6,8 @@
 services:
   coordinator:
     # SHOPFARM_HOST is the name that browsers use, where that is not the address.
-    command: >
-      coordinator --listen 0.0.0.0:7411
-      --allow-host ${SHOPFARM_ADDRESS:?give the IP address that other machines reach this one at}
-      --allow-host ${SHOPFARM_HOST:-localhost}
+    command: coordinator --listen 0.0.0.0:7411 --allow-host ${SHOPFARM_HOST:-localhost}
     environment:
       SHOPFARM_TOKEN: ${SHOPFARM_TOKEN:?a shared farm needs a token}
     ports:
-      - "${SHOPFARM_ADDRESS}:${SHOPFARM_PORT:-7411}:7411"
+      - "${SHOPFARM_ADDRESS:?give an IP address of this machine}:${SHOPFARM_PORT:-7411}:7411"

@@ -26,11 +26,12 @@ expect "$scratch/container.json" '[.[0].NetworkSettings.Ports[][].HostIp] == ["1
 quietly curl --fail --silent --show-error "http://$(compose port coordinator 7411)/"
 
 step "kill a worker and add two during a run"
-# The run takes one core about three seconds, and the first workers get a hundredth of a core each.
+# The run takes one core about five seconds, and the first workers get a hundredth of a core each.
 # So on any machine it stays open until the new workers come, and ends soon after.
 sampling=(--strategy dynamic --keep-going --json)
-"$shopfarm" solve "$problem" "${sampling[@]}" --threads 1 --time-limit 3 >"$scratch/calm.json"
-attempts=$(jq .statistics.attempts "$scratch/calm.json")
+LC_NUMERIC=C TIMEFORMAT=%U
+{ time quietly "$shopfarm" solve "$problem" "${sampling[@]}" --max-attempts 1000; } 2>"$scratch/cpu"
+attempts=$(jq '1000 * 5 / . | floor' "$scratch/cpu")
 first_names=$(client status --json </dev/null | jq '[.workers[].name]')
 mapfile -t first_workers < <(compose ps -q worker)
 quietly docker update --cpus 0.01 "${first_workers[@]}"
