@@ -9,20 +9,19 @@ use shopfarm_common::statistics::{FORECAST_THREADS, Forecast, Summary};
 use super::figures::{counted, percent, seconds};
 use super::{Table, write_heading, write_prose};
 
-/// Beside another strategy's success, the bound from fewer failures than this is only clutter.
-const FEWEST_FAILURES: u64 = 10;
+/// From fewer trials than this a forecast is only clutter, though `--json` has it all the same.
+const FEWEST_TRIALS: u64 = 3;
 
-/// After a proof, or a first pass that needed no luck, there is nothing to forecast.
 pub fn write_forecast(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
-    let is_solved = summary.outcomes.count(Outcome::Feasible) > 0;
+    if summary.outcomes.count(Outcome::Infeasible) > 0 {
+        return Ok(());
+    }
     let forecasts: Vec<_> = (summary.strategies.iter())
         .filter_map(|entry| Some((&entry.strategy, entry.forecast.as_ref()?)))
-        .filter(|(_, forecast)| {
-            !is_solved || forecast.successes > 0 || forecast.trials >= FEWEST_FAILURES
-        })
+        .filter(|(_, forecast)| forecast.trials >= FEWEST_TRIALS)
         .collect();
-    if forecasts.is_empty() || summary.outcomes.count(Outcome::Infeasible) > 0 {
-        return Ok(());
+    if forecasts.is_empty() {
+        return writeln!(out, "Too few random attempts for a forecast; --keep-going runs more.");
     }
     write_heading(out, "Forecast: time to a schedule with every thread on one strategy")?;
     let threads = FORECAST_THREADS.map(|threads| counted(threads.into(), "thread"));

@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::{Chance, Histogram, StrategyTally, Trials};
 use crate::attempt::Outcome;
 use crate::options::{Goal, RunOptions};
+use crate::strategy::Strategy;
 
 pub const FORECAST_THREADS: [u32; 5] = [1, 2, 8, 64, 512];
 
@@ -23,6 +24,7 @@ pub enum Caveat {
     NoSuccess,
     StoppedAtSuccess,
     GrowingBudgets,
+    SharedStarts,
     MovingTarget,
     FirstPassSucceeds,
 }
@@ -39,6 +41,9 @@ impl Caveat {
             }
             Self::GrowingBudgets => {
                 "Budgets grew during the run, so the chance is an average over unlike attempts and the times are rough."
+            }
+            Self::SharedStarts => {
+                "Attempts that begin from the run's best schedule are not independent, so more threads may gain less than shown."
             }
             Self::MovingTarget => {
                 "Each better schedule made later attempts harder, so this describes the run so far and not the next step."
@@ -83,10 +88,16 @@ impl Forecast {
         }
         let chance = Chance::observed(trials.successes, trials.count());
         let minimizes = options.goal == Goal::LeastMakespan;
+        let shares_starts = match entry.strategy {
+            Strategy::Neighbourhood => true,
+            Strategy::Learning => options.strategies.contains(&Strategy::Auto),
+            _ => false,
+        };
         let caveats = [
             (Caveat::NoSuccess, trials.successes == 0),
             (Caveat::StoppedAtSuccess, trials.successes > 0 && !options.keep_going && !minimizes),
             (Caveat::GrowingBudgets, trials.budgets.is_some_and(|(least, most)| least < most)),
+            (Caveat::SharedStarts, shares_starts),
             (Caveat::MovingTarget, minimizes),
             (Caveat::FirstPassSucceeds, entry.tally.count(Outcome::Feasible) > trials.successes),
         ];

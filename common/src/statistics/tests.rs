@@ -125,6 +125,15 @@ fn a_deterministic_pass_alone_gives_no_forecast() {
 }
 
 #[test]
+fn unlike_and_dependent_attempts_are_owned_up_to() {
+    let strategy = Strategy::Neighbourhood;
+    let slice = |budget, outcome| AttemptRecord { strategy, budget, ..record(0, outcome, 10) };
+    let batch = batch_of([slice(1, Outcome::OutOfBudget), slice(2, Outcome::Feasible)]);
+    let caveats = forecast_of(&batch, true).unwrap().caveats;
+    assert_eq!(caveats, [Caveat::GrowingBudgets, Caveat::SharedStarts]);
+}
+
+#[test]
 fn no_success_gives_a_bound_and_no_estimate() {
     let batch = batch_of((1..=3000).map(|turn| record(turn, Outcome::DeadEnd, 1_000_000)));
     let forecast = forecast_of(&batch, false).unwrap();
