@@ -1,0 +1,13 @@
+//! The binary as users meet it: real processes, files and sockets.
+
+#![allow(clippy::unwrap_used, reason = "a helper of a test may fail as the test does")]
+
+mod answers;
+mod bad_input;
+mod farm;
+mod files;
+mod harness;
+mod manual;
+mod problems;
+mod reproducing;
+mod shell;
