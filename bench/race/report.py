@@ -97,7 +97,7 @@ def plot(suites: dict[str, Suite], path: Path) -> None:
             (lines[name],) = axes.step(
                 moments, settled, where="post", color=colours[name], lw=width
             )
-        axes.set(title=f"{title} ({count} cases)", xscale="log", ylim=(0, 1.03 * count))
+        axes.set(title=f"{title}, of {count}", xscale="log", ylim=(0, 1.03 * count))
         axes.set(xlabel="seconds + 0.01", ylabel="cases settled", xlim=(SHIFT_SECONDS, 1.1 * limit))
         axes.locator_params(axis="y", integer=True)
         axes.xaxis.set_major_formatter("{x:g}")

@@ -1,5 +1,6 @@
 """The race's judge and arithmetic, and a short race without peers. Takes the shopfarm binary."""
 
+import math
 import subprocess
 import sys
 import tempfile
@@ -67,10 +68,21 @@ class RaceTest(unittest.TestCase):
 
     def test_more_threads_help_until_one_attempt_is_all_that_is_left(self) -> None:
         log = self.folder / "0.csv"
-        rows = [f"{n},{'feasible' if n == 99 else 'dead_end'},1" for n in range(100)]
-        log.write_text("\n".join(["attempt,outcome,seconds", *rows]))
+        rows = [f"{n},tabu,{'feasible' if n == 99 else 'dead_end'},1" for n in range(100)]
+        log.write_text("\n".join(["attempt,strategy,outcome,seconds", *rows]))
         record = project.Record([log])
-        self.assertEqual([record.median_seconds(it) for it in (2, 16, 128, 1024)], [50, 7, 1, 1])
+        times = [record.median_seconds(threads, {}) for threads in (2, 16, 128, 1024)]
+        self.assertEqual(times, [50, 7, 1, 1])
+
+    def test_a_fitted_curve_goes_below_the_quickest_recorded_success(self) -> None:
+        # The logarithms are 0 and 2. The least of 1,024 normal draws has a median of -3.2 spreads.
+        log = self.folder / "0.csv"
+        log.write_text("attempt,strategy,outcome,seconds\n0,a,feasible,1\n1,a,feasible,7.389056")
+        record = project.Record([log])
+        spreads = project.pooled_spreads([record])
+        self.assertAlmostEqual(spreads["a"], math.sqrt(2), places=5)
+        projected = math.log(record.median_seconds(1024, spreads))
+        self.assertAlmostEqual(projected, 1 - 3.2 * math.sqrt(2), delta=0.3)
 
     def test_generated_and_public_cases_are_raced_and_projected(self) -> None:
         (self.folder / "tiny.txt").write_text("# two jobs\n2 2\n0 3 1 2\n1 2 0 3\n")
