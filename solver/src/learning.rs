@@ -9,7 +9,7 @@ use shopfarm_common::problem::Problem;
 
 use crate::conflict;
 use crate::control::{Control, Stopped};
-use crate::engine::{Engine, Limit, Network, Settings, Verdict, piece};
+use crate::engine::{Engine, Limit, Network, Verdict, piece};
 use crate::insertion::meter::{Meter, TICKS_PER_UNIT};
 use crate::shop::Shop;
 
@@ -23,7 +23,7 @@ pub(crate) fn attempt(
     let mut makespan_limit = attempt.given.makespan_limit;
     let network = Network::new(&piece::whole(shop, &shop.deadlines(makespan_limit)), meter)?;
     let mut random = Xoshiro256PlusPlus::seed_from_u64(attempt.seed);
-    let mut engine = Engine::new(&network, Settings::for_shop(shop), &mut random);
+    let mut engine = Engine::new(&network, &mut random);
     engine.limit_ends(|due| due);
     if let Some(start) =
         attempt.given.start.as_ref().filter(|it| it.spans.len() == shop.tasks.len())

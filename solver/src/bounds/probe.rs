@@ -10,7 +10,7 @@ use shopfarm_common::time::Time;
 
 use super::load::least_length;
 use crate::control::Stopped;
-use crate::engine::{Engine, Limit, Network, Settings, Verdict, piece};
+use crate::engine::{Engine, Limit, Network, Verdict, piece};
 use crate::insertion::meter::Meter;
 use crate::shop::Shop;
 
@@ -96,7 +96,7 @@ impl Prober<'_, '_> {
     fn probe(&mut self, shop: &Shop, makespan_limit: Option<Time>) -> Result<Verdict, Stopped> {
         let network =
             Network::new(&piece::whole(shop, &shop.deadlines(makespan_limit)), self.meter)?;
-        let mut engine = Engine::new(&network, Settings::for_shop(shop), &mut self.random);
+        let mut engine = Engine::new(&network, &mut self.random);
         engine.limit_ends(|due| due);
         let verdict = engine.search(Limit::Ticks(self.budget_ticks / PROBES), self.meter)?;
         self.decisions += engine.effort().decisions;

@@ -5,6 +5,8 @@ use shopfarm_common::time::Time;
 use super::trail::{Cause, EventIndex, Literal, Reason};
 use super::{Clash, Engine};
 
+/// Looking further back for a reason to drop a literal costs more than it saves.
+const MOST_DEPTH: u32 = 6;
 const UNMARKED: Time = Time::MIN;
 
 #[derive(Clone, Copy)]
@@ -54,7 +56,6 @@ impl Engine<'_> {
     }
 
     /// Replaces events of `level` by their causes until one is left, and returns that one.
-    #[inline(never)]
     fn resolve(&mut self, analysis: &mut Analysis, level: u32) -> EventIndex {
         if analysis.notes.len() < self.trail.events.len() {
             analysis.notes.resize(self.trail.events.len(), BLANK);
@@ -73,7 +74,7 @@ impl Engine<'_> {
                 let note = &mut analysis.notes[cause.event as usize];
                 if note.needed == UNMARKED {
                     analysis.noted.push(cause.event);
-                    self.brancher.reward(self.network, event.side);
+                    self.brancher.reward(event.side);
                     if event.level == level {
                         pending += 1;
                     } else {
@@ -88,26 +89,17 @@ impl Engine<'_> {
             }
             let event = &self.trail.events[next];
             pending -= 1;
-            if pending == 0
-                && (event.side >= self.network.first_order || !self.settings.order_pivot)
-            {
+            if pending == 0 {
                 return next as EventIndex;
             }
             if let Reason::Clause { start } = event.reason {
                 self.clauses.reward(start);
             }
             self.explain(event, analysis.notes[next].needed, &mut analysis.causes);
-            if pending == 0
-                && analysis.causes.iter().all(|c| self.trail.event(c.event).level < level)
-            {
-                analysis.causes.clear();
-                return next as EventIndex;
-            }
         }
     }
 
     /// Drops the earlier events that the rest of the clause implies.
-    #[inline(never)]
     fn minimise(&mut self, analysis: &mut Analysis, pivot: EventIndex) {
         analysis.in_clause.resize(self.network.side_count(), 0);
         analysis.first_of_level.clear();
@@ -145,7 +137,7 @@ impl Engine<'_> {
     ) -> bool {
         let event = self.trail.event(cause.event);
         if matches!(event.reason, Reason::Given)
-            || depth > self.settings.depth
+            || depth > MOST_DEPTH
             || cause.event <= analysis.first_of_level[event.level as usize]
         {
             return false;
@@ -176,7 +168,6 @@ impl Engine<'_> {
         is_implied
     }
 
-    #[inline(never)]
     fn record(&mut self, analysis: &mut Analysis, pivot: EventIndex) -> Result<(), Clash> {
         analysis.clause.clear();
         let (mut glue, mut last_level) = (0, 0);
@@ -184,24 +175,23 @@ impl Engine<'_> {
             let (event, value) = (self.trail.event(index), analysis.notes[index as usize].needed);
             analysis.clause.push(Literal { side: event.side, value });
             glue += u32::from(std::mem::replace(&mut last_level, event.level) != event.level);
-            if self.settings.reason_side {
-                self.explain(event, value, &mut analysis.causes);
-            }
+            self.explain(event, value, &mut analysis.causes);
         }
+        // What lies just behind the clause is as worth branching on as what is in it.
         for cause in analysis.causes.drain(..) {
             let (event, note) =
                 (self.trail.event(cause.event), &mut analysis.notes[cause.event as usize]);
             if event.level > 0 && note.needed == UNMARKED {
                 note.needed = cause.value;
                 analysis.noted.push(cause.event);
-                self.brancher.reward(self.network, event.side);
+                self.brancher.reward(event.side);
             }
         }
         for index in analysis.noted.drain(..) {
             analysis.notes[index as usize] = BLANK;
             analysis.in_clause[self.trail.event(index).side as usize] = 0;
         }
-        self.brancher.decay(self.settings.decay);
+        self.brancher.decay();
         self.backtrack(analysis.earlier.first().map_or(0, |&index| self.trail.event(index).level));
         let reason = match &analysis.clause[..] {
             [_] => Reason::Given,

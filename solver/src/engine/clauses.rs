@@ -5,6 +5,9 @@ use shopfarm_common::time::Time;
 use super::trail::{Literal, Reason, Side};
 use super::{Clash, Engine};
 
+/// Clauses that span this few levels are the last to be forgotten.
+const KEPT_GLUE: u32 = 2;
+
 #[derive(Clone, Copy)]
 struct Watch {
     /// The watched literal holds from this bound on.
@@ -143,9 +146,8 @@ impl Engine<'_> {
         let arena = std::mem::take(&mut self.clauses.arena);
         let mut records = std::mem::take(&mut self.clauses.records);
         self.work += 10 * arena.len() as u64;
-        let kept_glue = self.settings.kept_glue;
         let worth = |record: &Record| {
-            if record.glue <= kept_glue { f32::MAX } else { record.activity / record.glue as f32 }
+            if record.glue <= KEPT_GLUE { f32::MAX } else { record.activity / record.glue as f32 }
         };
         records.sort_by(|a, b| worth(b).total_cmp(&worth(a)).then(b.start.cmp(&a.start)));
         records.truncate(records.len() / 2);

@@ -56,7 +56,6 @@ impl Engine<'_> {
         result
     }
 
-    #[inline(never)]
     fn gather(&mut self, machine: usize, direction: Direction, items: &mut Vec<Item>) {
         let sorted = &mut self.sweeps.sorted[direction][self.network.machines[machine].clone()];
         self.work += 20 * sorted.len() as u64;
@@ -65,8 +64,8 @@ impl Engine<'_> {
             let each = &self.network.uses[number as usize];
             let (begin, limit) = (each.begin(direction), each.finish[direction].negated());
             let item = Item {
-                earliest_begin: self.trail.bound(begin.side) + begin.offset,
-                latest_finish: -(self.trail.bound(limit.side) + limit.offset),
+                earliest_begin: self.trail.time(begin),
+                latest_finish: -self.trail.time(limit),
                 duration: each.duration,
                 busy_until: 0,
                 number,
@@ -87,7 +86,6 @@ impl Engine<'_> {
         }
     }
 
-    #[inline(never)]
     fn push_past_earlier_work(
         &mut self,
         items: &[Item],
@@ -133,7 +131,6 @@ impl Engine<'_> {
         Ok(())
     }
 
-    #[inline(never)]
     fn find_edges(&mut self, items: &[Item], direction: Direction) -> Result<(), Clash> {
         if items.len() < 3 {
             return Ok(());
@@ -163,7 +160,6 @@ impl Engine<'_> {
     }
 
     /// Finds the overload, or the outer items that must follow inner ones, with the least sets.
-    #[inline(never)]
     fn order_after_inner(
         &mut self,
         items: &[Item],

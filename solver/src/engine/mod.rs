@@ -32,52 +32,20 @@ use self::propagate::Agenda;
 use self::trail::{Cause, Literal, Reason, Side, Trail};
 use crate::control::Stopped;
 use crate::insertion::meter::Meter;
-use crate::shop::Shop;
 
 /// Work is counted in the meter's ticks.
 const WORK_PER_CHECKPOINT: u64 = 100_000;
 
+/// In clashes. Each restart comes a tenth later than the last.
+const FIRST_RESTART: u64 = 30;
+/// Clauses are thinned out at this count, which grows each time.
+const FIRST_MOST_CLAUSES: usize = 1000;
+const MOST_CLAUSES_GROWTH: usize = 100;
+/// They are also thinned out at this many literals, to bound the memory.
+const MOST_LITERALS: usize = 1 << 22;
+
 pub(crate) fn knob(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Settings {
-    pub edge_finding: bool,
-    pub chains: bool,
-    pub kin: bool,
-    pub order_pivot: bool,
-    pub reason_side: bool,
-    pub saves: bool,
-    pub depth: u32,
-    pub kept_glue: u32,
-    pub decay: f32,
-    pub point_weight: f32,
-    pub room_mode: u32,
-    pub first_restart: f64,
-    pub restart_growth: f64,
-    pub most_clauses: f64,
-}
-
-impl Settings {
-    pub(crate) fn for_shop(_shop: &Shop) -> Self {
-        Self {
-            edge_finding: knob("EF", 1.0) > 0.0,
-            chains: knob("CH", 1.0) > 0.0,
-            kin: knob("KIN", 1.0) > 0.0,
-            order_pivot: knob("OP", 0.0) > 0.0,
-            reason_side: knob("RS", 1.0) > 0.0,
-            saves: knob("SAVE", 1.0) > 0.0,
-            depth: knob("DEPTH", 20.0) as u32,
-            kept_glue: knob("GLUE", 2.0) as u32,
-            decay: knob("DECAY", 0.95) as f32,
-            point_weight: knob("PW", 0.1) as f32,
-            room_mode: knob("ROOM", 2.0) as u32,
-            first_restart: knob("R0", 100.0),
-            restart_growth: knob("RG", 1.05),
-            most_clauses: knob("MC", 2000.0),
-        }
-    }
 }
 
 /// Something cannot hold. `Engine::clash` has the causes.
@@ -100,10 +68,11 @@ pub(crate) enum Limit {
 
 pub(crate) struct Engine<'a> {
     network: &'a Network,
-    settings: Settings,
     trail: Trail,
     mates: Mates,
     agenda: Agenda,
+    /// By order, from the first: what `Network::implied_kin` gives.
+    implied_kin: Vec<u64>,
     sweeps: Sweeps,
     clauses: Clauses,
     analysis: Analysis,
@@ -111,10 +80,14 @@ pub(crate) struct Engine<'a> {
     clash: Vec<Cause>,
     is_refuted: bool,
     next_restart: u64,
+    restart_gap: u64,
+    restarts: u64,
+    most_clauses: usize,
     work: u64,
     conflicts: u64,
     /// How much of the work a meter has been told of.
     metered: u64,
+    /// Orders set in all, those standing now, and the most that stood without a clash.
     orders_set: u64,
     orders_now: usize,
     most_orders: usize,
@@ -122,27 +95,26 @@ pub(crate) struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    pub(crate) fn new(
-        network: &'a Network,
-        settings: Settings,
-        random: &mut Xoshiro256PlusPlus,
-    ) -> Self {
+    pub(crate) fn new(network: &'a Network, random: &mut Xoshiro256PlusPlus) -> Self {
         Self {
             network,
-            settings,
             trail: Trail::new(&network.bounds, network.side_count()),
             mates: Mates::new(network),
             agenda: Agenda::new(network.first_order, network.machines.len()),
+            implied_kin: vec![propagate::UNKNOWN_KIN; 2 * network.pairs.len()],
             sweeps: Sweeps::new(network.uses.len()),
             clauses: Clauses::default(),
             analysis: Analysis::default(),
             brancher: Brancher::new(network, random),
             clash: Vec::new(),
             is_refuted: network.bounds.chunks_exact(2).any(|sides| sides[0] + sides[1] > 0),
-            next_restart: settings.first_restart as u64,
+            next_restart: FIRST_RESTART,
+            restart_gap: FIRST_RESTART,
+            most_clauses: FIRST_MOST_CLAUSES,
             work: (100 * network.uses.len() + 10 * network.orders.len()) as u64,
             conflicts: 0,
             metered: 0,
+            restarts: 0,
             orders_set: 0,
             orders_now: 0,
             most_orders: 0,
@@ -163,11 +135,10 @@ impl<'a> Engine<'a> {
     pub(crate) fn guide(&mut self, spans: &[Span]) {
         let network = self.network;
         let span = |number: u32| spans[network.uses[number as usize].step as usize];
-        for (index, pair) in network.pairs.iter().enumerate() {
-            let is_reversed = span(pair.uses[1]) < span(pair.uses[0]);
-            self.brancher.guide[index] =
-                network.first_order + 2 * index as Side + Side::from(is_reversed);
-        }
+        let orders = (network.first_order..).step_by(2).zip(&network.pairs);
+        self.brancher.guide =
+            orders.map(|(order, pair)| order ^ Side::from(span(pair.uses[1]) < span(pair.uses[0]))).collect();
+        self.brancher.seeks_proof = false;
     }
 
     /// Each step at its earliest.
@@ -175,7 +146,7 @@ impl<'a> Engine<'a> {
         let span = |&number: &u32| {
             let each = &self.network.uses[number as usize];
             let [start, end] = [each.begin(0), each.finish[0]]
-                .map(|moment| self.trail.bound(moment.side) + moment.offset);
+                .map(|moment| self.trail.time(moment));
             Span { start, end }
         };
         self.network.use_of_step.iter().map(span).collect()
@@ -230,12 +201,13 @@ impl<'a> Engine<'a> {
 
     fn restart(&mut self) {
         self.backtrack(0);
-        self.settings.first_restart *= self.settings.restart_growth;
-        self.next_restart = self.conflicts + self.settings.first_restart as u64;
-        if self.clauses.count() as f64 > self.settings.most_clauses
-            || self.clauses.literal_count() > 1 << 23
-        {
-            self.settings.most_clauses += knob("MCG", 100.0);
+        self.restarts += 1;
+        self.restart_gap += self.restart_gap / 10;
+        self.next_restart = self.conflicts + self.restart_gap;
+        let period = if self.brancher.guide.is_empty() { 8 } else { 2 };
+        self.brancher.seeks_proof = !self.restarts.is_multiple_of(period) && knob("PR", 1.0) > 0.0;
+        if self.clauses.count() > self.most_clauses || self.clauses.literal_count() > MOST_LITERALS {
+            self.most_clauses += MOST_CLAUSES_GROWTH;
             self.forget_clauses();
         }
     }

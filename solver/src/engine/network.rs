@@ -187,6 +187,22 @@ impl Network {
         self.orders[(first.row + second - first.first_mate) as usize]
     }
 
+    /// A bit for each of the first 63 pairs between the same two jobs, set if putting the other job
+    /// first there would close a cycle with `order`.
+    pub(super) fn implied_kin(&self, order: Side) -> u64 {
+        let pair = &self.pairs[self.pair_index(order)];
+        let (first, second) = self.ordered(order);
+        let (first_end, second_start) = (&self.marks[first as usize][1], &self.marks[second as usize][0]);
+        let mut implied = 0;
+        for (bit, kin) in (0..63).zip(pair.kin_start..pair.kin_end) {
+            let (with_first, with_second) = self.ordered(self.first_order + 2 * kin + (order & 1));
+            let cycle = second_start.distance(&self.marks[with_second as usize][1])
+                + self.marks[with_first as usize][0].distance(first_end);
+            implied |= u64::from(cycle > 0) << bit;
+        }
+        implied
+    }
+
     fn number_uses(&mut self, steps: &[Step]) {
         let mut by_machine: Vec<u32> = (0..steps.len() as u32).collect();
         let machine_of = |&step: &u32| steps[step as usize].task.machine;

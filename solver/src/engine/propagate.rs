@@ -7,10 +7,14 @@ use super::network::{Direction, Use};
 use super::trail::{ALWAYS, Event, EventIndex, Literal, Reason, Side};
 use super::{Clash, Engine};
 
+/// Stands for a mask of implied orders that is not worked out yet.
+pub(super) const UNKNOWN_KIN: u64 = u64::MAX;
+
 /// What has changed and not yet been followed up.
 #[derive(Default)]
 pub(super) struct Agenda {
-    orders: Queue<Side>,
+    /// Each with whether it has an edge.
+    orders: Queue<(Side, bool)>,
     /// Points whose edges are to be followed.
     risen: Queue<Side>,
     /// Points whose pairs and clauses are to be looked at, each with its bound before.
@@ -81,11 +85,10 @@ impl Agenda {
 impl Engine<'_> {
     /// Runs every rule until none has more to say, or the work reaches `pause`.
     /// Returns whether it got to the end.
-    #[inline(never)]
     pub(super) fn propagate(&mut self, pause: u64) -> Result<bool, Clash> {
         loop {
-            while let Some(order) = self.agenda.orders.pop() {
-                self.follow_order(order)?;
+            while let Some((order, has_edge)) = self.agenda.orders.pop() {
+                self.follow_order(order, has_edge)?;
                 if self.work >= pause {
                     return Ok(false);
                 }
@@ -134,9 +137,16 @@ impl Engine<'_> {
             return Err(self.clash_at(literal, reason));
         }
         self.trail.push(literal, reason);
-        let has_edge = !matches!(reason, Reason::Chain { .. });
-        self.mates.set(self.network, self.network.ordered(order), has_edge);
-        self.agenda.orders.items.push(order);
+        let (first, second) = self.network.ordered(order);
+        let has_edge = !matches!(reason, Reason::Chain { .. }) && {
+            let (latest_end, start) = (
+                self.network.uses[first as usize].finish[0].negated(),
+                self.network.uses[second as usize].begin(0),
+            );
+            self.trail.time(latest_end) + self.trail.time(start) < 0
+        };
+        self.mates.set(self.network, (first, second), has_edge);
+        self.agenda.orders.items.push((order, has_edge));
         self.orders_set += 1;
         self.orders_now += 1;
         Ok(())
@@ -164,11 +174,9 @@ impl Engine<'_> {
     #[cold]
     fn clash_at(&mut self, literal: Literal, reason: Reason) -> Clash {
         let Literal { side, value } = literal;
-        let opposite = Literal { side: side ^ 1, value: self.trail.bound(side ^ 1) };
         // The opposite bound may have been enough before its last rises.
         let first = self.trail.cause(literal.negated()).event;
-        let opposite =
-            Literal { value: self.trail.event(first).value.min(opposite.value), ..opposite };
+        let opposite = Literal { side: side ^ 1, value: self.trail.event(first).value };
         let event = Event { value, old_value: 0, side, previous: 0, level: 0, reason };
         let mut causes = std::mem::take(&mut self.clash);
         causes.clear();
@@ -182,33 +190,28 @@ impl Engine<'_> {
         Clash
     }
 
-    #[inline(never)]
-    fn follow_order(&mut self, order: Side) -> Result<(), Clash> {
+    fn follow_order(&mut self, order: Side, has_edge: bool) -> Result<(), Clash> {
         let network = self.network;
         let reason = self.trail.event(self.trail.latest[order as usize]).reason;
         let (first, second) = network.ordered(order);
         let (first, second) = (&network.uses[first as usize], &network.uses[second as usize]);
         self.work += 30;
         self.wake_clauses(order, Time::MIN)?;
-        if self.settings.chains {
-            self.extend_chains(order, first, second, 0)?;
-            self.extend_chains(order, second, first, 1)?;
+        self.agenda.wake_machine(first.machine);
+        // What made its edge needless has been followed up, and says nearly all that it would.
+        if !has_edge {
+            return Ok(());
         }
-        if self.settings.kin && !matches!(reason, Reason::Jobs { .. }) {
-            self.order_kin(order)?;
-        }
-        if !matches!(reason, Reason::Chain { .. }) {
-            for (direction, from, to) in [(0, first, second), (1, second, first)] {
-                let finish = from.finish[direction];
-                let time = self.trail.bound(finish.side) + finish.offset;
-                let literal = to.begin(direction).at_least(time);
-                if !self.trail.holds(literal) {
-                    self.push_along(finish.side, order, literal)?;
-                }
+        for (direction, from, to) in [(0, first, second), (1, second, first)] {
+            let finish = from.finish[direction];
+            let literal = to.begin(direction).at_least(self.trail.time(finish));
+            if !self.trail.holds(literal) {
+                self.push_along(finish.side, order, literal)?;
             }
+            self.extend_chains(order, from, to, direction)?;
         }
-        if self.settings.edge_finding {
-            self.agenda.wake_machine(first.machine);
+        if !matches!(reason, Reason::Jobs { .. }) {
+            self.order_kin(order)?;
         }
         Ok(())
     }
@@ -236,30 +239,26 @@ impl Engine<'_> {
     }
 
     /// Rules out the orders between the same two jobs that would close a cycle with this one.
-    #[inline(never)]
     fn order_kin(&mut self, order: Side) -> Result<(), Clash> {
         let network = self.network;
-        let pair = &network.pairs[network.pair_index(order)];
-        let (first, second) = network.ordered(order);
-        let first_end = &network.marks[first as usize][1];
-        let second_start = &network.marks[second as usize][0];
-        self.work += 2 * u64::from(pair.kin_end - pair.kin_start);
-        for kin in pair.kin_start..pair.kin_end {
-            let alike = network.first_order + 2 * kin + (order & 1);
-            if self.trail.holds(Literal::order(alike)) {
-                continue;
-            }
-            let (with_first, with_second) = network.ordered(alike);
-            let cycle = second_start.distance(&network.marks[with_second as usize][1])
-                + network.marks[with_first as usize][0].distance(first_end);
-            if cycle > 0 {
+        let known = &mut self.implied_kin[(order - network.first_order) as usize];
+        if *known == UNKNOWN_KIN {
+            self.work += 150;
+            *known = network.implied_kin(order);
+        }
+        let mut implied = *known;
+        let first_kin = network.pairs[network.pair_index(order)].kin_start;
+        while implied != 0 {
+            let alike = network.first_order + 2 * (first_kin + implied.trailing_zeros()) + (order & 1);
+            implied &= implied - 1;
+            self.work += 3;
+            if !self.trail.holds(Literal::order(alike)) {
                 self.set_order(alike, Reason::Jobs { order })?;
             }
         }
         Ok(())
     }
 
-    #[inline(never)]
     fn follow_edges(&mut self, side: Side) -> Result<(), Clash> {
         let network = self.network;
         let (bound, direction) = (self.trail.bound(side), side as usize & 1);
@@ -320,7 +319,6 @@ impl Engine<'_> {
     }
 
     /// A use that cannot finish before a mate must begin comes after it.
-    #[inline(never)]
     fn rule_out_orders(&mut self, side: Side) -> Result<(), Clash> {
         let network = self.network;
         let (bound, direction) = (self.trail.bound(side), side as usize & 1);
@@ -332,7 +330,7 @@ impl Engine<'_> {
                 self.work += 10 + 2 * u64::from(open.count_ones());
                 for to in mates_in(from, word, open) {
                     let limit = network.uses[to as usize].finish[direction ^ 1];
-                    if time + self.trail.bound(limit.side) + limit.offset > 0 {
+                    if time + self.trail.time(limit) > 0 {
                         let first = self.trail.latest[side as usize];
                         let second = self.trail.latest[limit.side as usize];
                         let order = network.order(from, to) ^ direction as Side ^ 1;
@@ -340,9 +338,7 @@ impl Engine<'_> {
                     }
                 }
             }
-            if self.settings.edge_finding {
-                self.agenda.wake_machine(from.machine);
-            }
+            self.agenda.wake_machine(from.machine);
         }
         Ok(())
     }
@@ -357,7 +353,7 @@ impl Engine<'_> {
             if event.side >= self.network.first_order {
                 self.orders_now -= 1;
                 self.mates.unset(self.network, self.network.ordered(event.side));
-                self.brancher.release(self.network.pair_index(event.side), event.side);
+                self.brancher.saved[self.network.pair_index(event.side)] = event.side;
             }
         }
         self.trail.store.truncate(stored);

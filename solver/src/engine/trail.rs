@@ -5,6 +5,8 @@
 
 use shopfarm_common::time::Time;
 
+use super::network::Moment;
+
 /// Twice a variable's number, plus 1 for its negation.
 pub(super) type Side = u32;
 /// A place on the trail.
@@ -122,6 +124,12 @@ impl Trail {
     #[inline]
     pub fn bound(&self, side: Side) -> Time {
         self.lower[side as usize]
+    }
+
+    /// The earliest that a moment can be.
+    #[inline]
+    pub fn time(&self, moment: Moment) -> Time {
+        self.bound(moment.side) + moment.offset
     }
 
     #[inline]

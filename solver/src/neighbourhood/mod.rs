@@ -15,7 +15,7 @@ use shopfarm_common::time::Time;
 use self::slice::{Current, Slice};
 use crate::control::{Control, Stopped};
 use crate::engine::piece::Step;
-use crate::engine::{Engine, Limit, Network, Settings, Verdict, knob};
+use crate::engine::{Engine, Limit, Network, Verdict, knob};
 use crate::insertion::meter::Meter;
 use crate::insertion::pursuit::Pursuit;
 use crate::insertion::{self, passes};
@@ -36,7 +36,6 @@ enum Move {
 struct Search<'a> {
     shop: &'a Shop,
     random: Xoshiro256PlusPlus,
-    settings: Settings,
     /// By move, how many tasks it frees. It grows while pieces are solved to the end.
     sizes: [f64; 2],
     slice_size: usize,
@@ -79,7 +78,6 @@ impl<'a> Search<'a> {
         Self {
             shop,
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
-            settings: Settings::for_shop(shop),
             sizes: [(4 * count / busiest) as f64, (3 * count / shop.jobs.len()) as f64],
             slice_size: slice_size.min(count),
             tolerance: (work as f64 * knob("T", 0.3)) as Time / count as Time,
@@ -150,7 +148,7 @@ impl<'a> Search<'a> {
         meter: &mut Meter,
     ) -> Result<(Option<Vec<Span>>, Verdict), Stopped> {
         let network = Network::new(steps, meter)?;
-        let mut engine = Engine::new(&network, self.settings, &mut self.random);
+        let mut engine = Engine::new(&network, &mut self.random);
         engine.limit_ends(|due| due + before + allowance);
         let mut best = None;
         loop {
