@@ -1,6 +1,6 @@
 //! All that a plan looks at, and which strategies that rules out.
 
-use crate::options::Goal;
+use crate::options::{Goal, RunOptions};
 use crate::problem::Problem;
 use crate::strategy::Strategy;
 
@@ -14,6 +14,7 @@ pub(super) struct Features {
     pub operations: u64,
     pub pairs: u64,
     pub has_max_waits: bool,
+    pub goes_in_rounds: bool,
     pub minimises: bool,
     pub has_start: bool,
 }
@@ -29,12 +30,13 @@ pub fn pair_count(problem: &Problem) -> u64 {
 }
 
 impl Features {
-    pub fn of(problem: &Problem, goal: Goal, has_start: bool) -> Self {
+    pub fn of(problem: &Problem, options: &RunOptions, has_start: bool) -> Self {
         Self {
             operations: problem.operation_count() as u64,
             pairs: pair_count(problem),
             has_max_waits: problem.operations().any(|operation| operation.max_wait.is_some()),
-            minimises: goal == Goal::LeastMakespan,
+            goes_in_rounds: options.reproducible || options.keep_going,
+            minimises: options.goal == Goal::LeastMakespan,
             has_start,
         }
     }

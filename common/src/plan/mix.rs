@@ -17,9 +17,10 @@ const LEAST_PROOF: u64 = 20_000;
 
 /// Past this size one attempt of the paper's sampling takes too long for what it adds.
 const MOST_SAMPLED_OPERATIONS: u64 = 500;
+const MOST_SAMPLES: u64 = 8;
 
-/// While minimising, budgets start this many doublings lower, so that good limits spread early.
-const MINIMISING_RAMP: u64 = 4;
+/// With a ramp, budgets start this many doublings lower.
+const RAMP: u64 = 4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Mix {
@@ -50,8 +51,7 @@ impl Mix {
             slot.turn = earlier.iter().filter(|&&other| other == slot.strategy).count() as u64;
             earlier.push(slot.strategy);
         }
-        let is_ramped = features.minimises && strategy == Strategy::Auto;
-        Self { opening, cycle, ramp: if is_ramped { MINIMISING_RAMP } else { 0 } }
+        Self { opening, cycle, ramp: if strategy == Strategy::Auto { ramp(features) } else { 0 } }
     }
 
     pub fn repeats(&self) -> bool {
@@ -77,38 +77,42 @@ impl Mix {
 
 /// What `auto` stands for. On two threads, one searches for a schedule while the other seeks a proof.
 fn portfolio(features: &Features) -> (Vec<Slot>, Vec<Slot>) {
-    let &Features { operations, pairs, has_max_waits, minimises, has_start } = features;
+    let &Features { operations, pairs, has_max_waits, has_start, .. } = features;
     let local = if has_max_waits { Strategy::Insertion } else { Strategy::Tabu };
     let search = search_budget(features);
-    let sampling = Strategy::Dynamic { alpha: None, beta: Some(0.05) };
     let can_learn = features.objection_to(Strategy::Learning).is_none();
+    let learning =
+        |budget, takes_start| can_learn.then(|| long(Strategy::Learning, budget, takes_start));
 
     let first_budget = if has_max_waits { 30 * operations } else { 500 + 6 * operations };
     let mut opening =
         vec![long(Strategy::Insertion, first_budget, has_start), long(Strategy::Bounds, 0, false)];
     let mut cycle = Vec::new();
-    if minimises {
+    if features.minimises {
         cycle.push(long(local, search, has_start));
-        cycle.push(long(Strategy::Neighbourhood, search / 2, true));
-        cycle.extend(
-            can_learn.then(|| long(Strategy::Learning, first_proof(pairs).max(search), true)),
-        );
+        cycle.extend(learning(first_proof(pairs).max(search), true));
+        cycle.push(long(Strategy::Neighbourhood, search, true));
         cycle.push(long(local, 2 * search, true));
         cycle.push(long(Strategy::Bounds, search / 2, true));
-    } else {
-        opening.push(long(local, search, has_start));
-        opening.extend(can_learn.then(|| long(Strategy::Learning, first_proof(pairs), has_start)));
-        cycle.push(long(local, 2 * search, false));
-        cycle.extend((pairs > PROVABLE_PAIRS).then(|| long(Strategy::Bounds, search / 20, true)));
-        cycle.push(long(Strategy::Neighbourhood, search / 2, true));
-        cycle.push(long(local, 3 * search, false));
-        cycle.extend(
-            (operations <= MOST_SAMPLED_OPERATIONS).then(|| long(sampling, u64::MAX, false)),
-        );
-        let proof = (2 * first_proof(pairs)).max(search);
-        cycle.extend(can_learn.then(|| long(Strategy::Learning, proof, true)));
+        return (opening, cycle);
     }
+    let haste = ramp(features);
+    opening.push(long(local, search >> haste, has_start));
+    opening.extend(learning(first_proof(pairs) >> haste, has_start));
+    cycle.push(long(local, 2 * search, false));
+    cycle.extend((pairs > PROVABLE_PAIRS).then(|| long(Strategy::Bounds, search / 20, true)));
+    cycle.push(long(Strategy::Neighbourhood, search, true));
+    cycle.push(long(local, 3 * search, false));
+    let sampling = long(Strategy::Dynamic { alpha: None, beta: Some(0.05) }, u64::MAX, false);
+    let samples = (MOST_SAMPLED_OPERATIONS / operations.max(1)).pow(2).min(MOST_SAMPLES);
+    cycle.extend((0..samples).map(|_| sampling));
+    cycle.extend(learning((2 * first_proof(pairs)).max(search), true));
     (opening, cycle)
+}
+
+/// Short attempts come first where later ones wait for what they find.
+fn ramp(features: &Features) -> u64 {
+    if features.minimises || features.goes_in_rounds { RAMP } else { 0 }
 }
 
 fn search_budget(features: &Features) -> u64 {

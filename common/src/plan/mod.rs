@@ -58,7 +58,7 @@ impl Plan {
         if options.strategies.is_empty() {
             return Err(PlanError("a run needs a strategy".into()));
         }
-        let features = Features::of(problem, options.goal, has_start);
+        let features = Features::of(problem, options, has_start);
         let mix_of = |&strategy: &Strategy| match features.objection_to(strategy) {
             Some(objection) => Err(PlanError(objection)),
             None => Ok(Mix::new(strategy, &features)),

@@ -73,7 +73,8 @@ impl Engine<'_> {
     /// `None` when every pair has its order.
     pub(super) fn choose(&mut self) -> Option<Side> {
         let trail = &self.trail;
-        let is_open = |order| !trail.holds(Literal::order(order)) && !trail.fails(Literal::order(order));
+        let is_open =
+            |order| !trail.holds(Literal::order(order)) && !trail.fails(Literal::order(order));
         let is_fresh = self.work < self.brancher.next_scan;
         self.brancher.candidates.retain(|&(_, order)| is_fresh && is_open(order));
         if self.brancher.candidates.is_empty() {
@@ -105,9 +106,12 @@ impl Engine<'_> {
             let mut unseen = u64::MAX << (column % 64);
             for word in each.first_word + column / 64..each.end_word {
                 for mate in mates_in(each, word, self.mates.words[word as usize].open & unseen) {
-                    let (order, other) = (network.order(each, mate), brancher.weights[mate as usize]);
-                    let activity = own.activity + other.activity + brancher.activity[order as usize / 2];
-                    let score = activity * (own.duration + other.duration) / (own.room + other.room);
+                    let (order, other) =
+                        (network.order(each, mate), brancher.weights[mate as usize]);
+                    let activity =
+                        own.activity + other.activity + brancher.activity[order as usize / 2];
+                    let score =
+                        activity * (own.duration + other.duration) / (own.room + other.room);
                     if score > best_score {
                         (best_score, best) = (score, Some(order));
                     }
@@ -126,7 +130,8 @@ impl Engine<'_> {
         let overlap = |order| {
             let (first, second) = self.network.ordered(order);
             let uses = &self.network.uses;
-            self.trail.time(uses[first as usize].finish[0]) + self.trail.time(uses[second as usize].finish[1])
+            self.trail.time(uses[first as usize].finish[0])
+                + self.trail.time(uses[second as usize].finish[1])
         };
         let roomier = order ^ Side::from(overlap(order ^ 1) < overlap(order));
         match (self.brancher.guide.get(pair), self.brancher.saved[pair]) {

@@ -44,10 +44,6 @@ const MOST_CLAUSES_GROWTH: usize = 100;
 /// They are also thinned out at this many literals, to bound the memory.
 const MOST_LITERALS: usize = 1 << 22;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
 /// Something cannot hold. `Engine::clash` has the causes.
 struct Clash;
 
@@ -136,8 +132,9 @@ impl<'a> Engine<'a> {
         let network = self.network;
         let span = |number: u32| spans[network.uses[number as usize].step as usize];
         let orders = (network.first_order..).step_by(2).zip(&network.pairs);
-        self.brancher.guide =
-            orders.map(|(order, pair)| order ^ Side::from(span(pair.uses[1]) < span(pair.uses[0]))).collect();
+        self.brancher.guide = orders
+            .map(|(order, pair)| order ^ Side::from(span(pair.uses[1]) < span(pair.uses[0])))
+            .collect();
         self.brancher.seeks_proof = false;
     }
 
@@ -145,8 +142,8 @@ impl<'a> Engine<'a> {
     pub(crate) fn spans(&self) -> Vec<Span> {
         let span = |&number: &u32| {
             let each = &self.network.uses[number as usize];
-            let [start, end] = [each.begin(0), each.finish[0]]
-                .map(|moment| self.trail.time(moment));
+            let [start, end] =
+                [each.begin(0), each.finish[0]].map(|moment| self.trail.time(moment));
             Span { start, end }
         };
         self.network.use_of_step.iter().map(span).collect()
@@ -204,9 +201,11 @@ impl<'a> Engine<'a> {
         self.restarts += 1;
         self.restart_gap += self.restart_gap / 10;
         self.next_restart = self.conflicts + self.restart_gap;
+        // Most stretches seek a proof, unless there is a good schedule to search near.
         let period = if self.brancher.guide.is_empty() { 8 } else { 2 };
-        self.brancher.seeks_proof = !self.restarts.is_multiple_of(period) && knob("PR", 1.0) > 0.0;
-        if self.clauses.count() > self.most_clauses || self.clauses.literal_count() > MOST_LITERALS {
+        self.brancher.seeks_proof = !self.restarts.is_multiple_of(period);
+        if self.clauses.count() > self.most_clauses || self.clauses.literal_count() > MOST_LITERALS
+        {
             self.most_clauses += MOST_CLAUSES_GROWTH;
             self.forget_clauses();
         }

@@ -192,7 +192,8 @@ impl Network {
     pub(super) fn implied_kin(&self, order: Side) -> u64 {
         let pair = &self.pairs[self.pair_index(order)];
         let (first, second) = self.ordered(order);
-        let (first_end, second_start) = (&self.marks[first as usize][1], &self.marks[second as usize][0]);
+        let (first_end, second_start) =
+            (&self.marks[first as usize][1], &self.marks[second as usize][0]);
         let mut implied = 0;
         for (bit, kin) in (0..63).zip(pair.kin_start..pair.kin_end) {
             let (with_first, with_second) = self.ordered(self.first_order + 2 * kin + (order & 1));

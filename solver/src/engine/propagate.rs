@@ -249,7 +249,8 @@ impl Engine<'_> {
         let mut implied = *known;
         let first_kin = network.pairs[network.pair_index(order)].kin_start;
         while implied != 0 {
-            let alike = network.first_order + 2 * (first_kin + implied.trailing_zeros()) + (order & 1);
+            let alike =
+                network.first_order + 2 * (first_kin + implied.trailing_zeros()) + (order & 1);
             implied &= implied - 1;
             self.work += 3;
             if !self.trail.holds(Literal::order(alike)) {

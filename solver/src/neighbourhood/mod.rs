@@ -15,7 +15,7 @@ use shopfarm_common::time::Time;
 use self::slice::{Current, Slice};
 use crate::control::{Control, Stopped};
 use crate::engine::piece::Step;
-use crate::engine::{Engine, Limit, Network, Verdict, knob};
+use crate::engine::{Engine, Limit, Network, Verdict};
 use crate::insertion::meter::Meter;
 use crate::insertion::pursuit::Pursuit;
 use crate::insertion::{self, passes};
@@ -26,6 +26,13 @@ const MOST_SLICE_TASKS: usize = 2000;
 const MOST_SLICE_TASKS_PER_MACHINE: usize = 50;
 /// Pairs of dispatch passes that may gain nothing before the first slice is cut.
 const PASS_PATIENCE: usize = 3;
+
+const CONFLICTS_PER_PIECE: u64 = 100;
+/// These settle a move's size where a little over half of its pieces are solved to the end.
+const GROWTH: f64 = 1.04;
+const SHRINKAGE: f64 = 0.95;
+/// Of a task's mean duration.
+const TOLERANCE_PERCENT: Time = 30;
 
 #[derive(Clone, Copy)]
 enum Move {
@@ -63,9 +70,6 @@ pub(crate) fn attempt(
             current = Current::new(&pursuit.layout, starts, &mut pursuit.meter)?;
         }
     }
-    if knob("V", 0.0) > 0.0 {
-        eprintln!("{:?}", search.sizes);
-    }
     Ok(pursuit.ending())
 }
 
@@ -80,7 +84,7 @@ impl<'a> Search<'a> {
             random: Xoshiro256PlusPlus::seed_from_u64(seed),
             sizes: [(4 * count / busiest) as f64, (3 * count / shop.jobs.len()) as f64],
             slice_size: slice_size.min(count),
-            tolerance: (work as f64 * knob("T", 0.3)) as Time / count as Time,
+            tolerance: work / count as Time * TOLERANCE_PERCENT / 100,
         }
     }
 
@@ -91,8 +95,7 @@ impl<'a> Search<'a> {
         pursuit: &mut Pursuit,
     ) -> Result<Option<Vec<Time>>, Stopped> {
         let Pursuit { layout, meter, .. } = pursuit;
-        let kind =
-            if self.random.random_bool(knob("LJ", 0.25)) { Move::Jobs } else { Move::Window };
+        let kind = if self.random.random_ratio(1, 3) { Move::Jobs } else { Move::Window };
         let size = (self.sizes[kind as usize] as usize).clamp(1, self.slice_size);
         let count = self.shop.tasks.len();
         let centre = self.random.random_range(0..count as u32) as usize;
@@ -118,7 +121,7 @@ impl<'a> Search<'a> {
         let allowance = self.random.random_range(0..=self.tolerance);
         let lateness = lateness(&slice.steps, &current.spans_of(layout, &slice));
         let (rebuilt, verdict) = self.rebuild(&slice.steps, lateness, allowance, meter)?;
-        let change = if verdict == Verdict::Refuted { knob("UP", 1.03) } else { 0.95 };
+        let change = if verdict == Verdict::Refuted { GROWTH } else { SHRINKAGE };
         let size = &mut self.sizes[kind as usize];
         *size = (*size * change).clamp(2.0, self.slice_size.max(2) as f64);
         let Some(spans) = rebuilt else { return Ok(None) };
@@ -152,7 +155,7 @@ impl<'a> Search<'a> {
         engine.limit_ends(|due| due + before + allowance);
         let mut best = None;
         loop {
-            let verdict = engine.search(Limit::Conflicts(knob("LC", 100.0) as u64), meter)?;
+            let verdict = engine.search(Limit::Conflicts(CONFLICTS_PER_PIECE), meter)?;
             if verdict != Verdict::Solved {
                 return Ok((best, verdict));
             }
