@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 
 use shopfarm_common::time::Time;
 
@@ -55,7 +56,7 @@ pub(super) fn dispatch(
 
     let mut starts = vec![0; steps.len()];
     let mut stations = vec![Station::default(); layout.machine_count];
-    let mut events = BinaryHeap::new();
+    let mut events = BinaryHeap::<Event>::new();
     let mut touched = Vec::new();
     let mut releases: Vec<Event> = layout
         .routes
@@ -65,10 +66,12 @@ pub(super) fn dispatch(
     meter.sort(&mut releases)?;
     let ticks = 40 + 8 * steps.len().ilog2() as usize;
 
-    while let Some(now) = events.peek().max(releases.last()).map(|event: &Event| event.time()) {
-        while let Some(event) = releases.pop_if(|event| event.time() == now).or_else(|| {
-            events.peek().filter(|event| event.time() == now).copied().and_then(|_| events.pop())
-        }) {
+    while let Some(now) = events.peek().max(releases.last()).map(|event| event.time()) {
+        let is_due = |event: &Event| event.time() == now;
+        while let Some(event) = releases
+            .pop_if(|event| is_due(event))
+            .or_else(|| events.peek_mut().filter(|event| is_due(event)).map(PeekMut::pop))
+        {
             let mut index = event.index();
             if event.is_end() {
                 meter.spend(ticks)?;

@@ -27,7 +27,6 @@ pub(crate) mod trials;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use shopfarm_common::attempt::{Attempt, Ending};
-use shopfarm_common::schedule::Span;
 use shopfarm_common::time::Time;
 
 use self::layout::Layout;
@@ -40,10 +39,6 @@ use crate::shop::Shop;
 const DISPATCH_PATIENCE: usize = 10;
 const TIMETABLE_PATIENCE: usize = 2;
 
-/// Rounds of reinsertion that may gain nothing before a fresh start. Each start is more patient.
-const FIRST_ROUNDS_PER_JOB: usize = 1000;
-const MORE_ROUNDS_PERCENT: usize = 30;
-
 pub(crate) fn attempt(
     shop: &Shop,
     attempt: &Attempt,
@@ -55,23 +50,20 @@ pub(crate) fn attempt(
     if attempt.turn == 0 {
         pursuit.hasten_offer();
     }
-    let mut rounds = FIRST_ROUNDS_PER_JOB * shop.jobs.len();
     loop {
         pursuit.decisions += shop.jobs.len() as u64;
         pursuit.submit(&starts);
-        improve(&mut pursuit, starts, rounds, &mut random)?;
+        improve(&mut pursuit, starts, &mut random)?;
         if !pursuit.goes_on() {
             return Ok(pursuit.ending());
         }
         starts = start::construct(&pursuit.layout, Some(&mut random), &mut pursuit.meter)?;
-        rounds = rounds.saturating_add(rounds / 100 * MORE_ROUNDS_PERCENT);
     }
 }
 
 fn improve(
     pursuit: &mut Pursuit,
     starts: Vec<Time>,
-    rounds: usize,
     random: &mut Xoshiro256PlusPlus,
 ) -> Result<(), Stopped> {
     if !pursuit.layout.has_max_waits {
@@ -83,26 +75,15 @@ fn improve(
     } else if rigid::suits(&pursuit.layout) {
         rigid::search(pursuit, pursuit.layout.length(&starts), random)
     } else {
-        reinsertion::improve(pursuit, &starts, rounds, random)
+        reinsertion::improve(pursuit, &starts, usize::MAX, random)
     }
 }
 
-/// A schedule in the shop's times that breaks nothing but deadlines, and is the earliest with its
-/// machine orders.
+/// The schedule that a search begins from. It breaks nothing but deadlines, and is the earliest
+/// with its machine orders.
 ///
 /// It has the orders of the given start if these still have a schedule, and otherwise resembles
 /// it. Without a given start it is built afresh: by rule on turn 0, and varied by the seed later.
-#[allow(dead_code, reason = "for the searches that begin from a schedule")]
-pub(crate) fn starting_point(
-    shop: &Shop,
-    attempt: &Attempt,
-    control: &mut dyn Control,
-) -> Result<Vec<Span>, Stopped> {
-    let layout = Layout::new(shop, &shop.deadlines(attempt.given.makespan_limit));
-    Ok(layout.spans(&first_starts(shop, &layout, attempt, &mut Meter::new(control))?))
-}
-
-/// The starts of [`starting_point`].
 pub(crate) fn first_starts(
     shop: &Shop,
     layout: &Layout,

@@ -2,12 +2,16 @@ use std::sync::Arc;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
+use shopfarm_common::attempt::Outcome;
+use shopfarm_common::options::Goal;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::schedule::{Schedule, Span};
 use shopfarm_common::strategy::Strategy::Insertion;
 use shopfarm_common::time::Time;
 
-use super::starting_point;
+use super::first_starts;
+use super::layout::Layout;
+use super::meter::Meter;
 use super::trials::*;
 use crate::control::{Stopped, Unattended};
 use crate::shop::Shop;
@@ -15,7 +19,9 @@ use crate::shop::Shop;
 fn start_from(problem: &Problem, guide: Option<Schedule>, turn: u64) -> Schedule {
     let (shop, mut attempt) = (Shop::new(problem), attempt_of(Insertion, turn, 0));
     attempt.given.start = guide.map(Arc::new);
-    let spans = starting_point(&shop, &attempt, &mut Unattended).unwrap();
+    let layout = Layout::new(&shop, &shop.deadlines(None));
+    let starts = first_starts(&shop, &layout, &attempt, &mut Meter::new(&mut Unattended)).unwrap();
+    let spans = layout.spans(&starts);
     let schedule = shop.schedule(spans.iter().map(|span| (span.start, span.end)));
     assert_only_late(problem, &schedule);
     schedule
@@ -88,5 +94,40 @@ fn work_is_near_linear_and_can_be_stopped() {
         let small = checkpoints(500, 10);
         assert!(checkpoints(5000, 10) < 20 * small, "many jobs, {max_wait:?}");
         assert!(checkpoints(10, 5000) < 200 * small, "long jobs, {max_wait:?}");
+    }
+}
+
+#[test]
+fn a_hopeless_search_keeps_near_its_budget() {
+    for (jobs, machines, max_wait) in [(3000, 5, 0), (3000, 5, 40), (60, 200, 40), (90, 20, 0)] {
+        let mut problem = square_problem(jobs, machines, Some(max_wait));
+        problem.impose_deadline(0);
+        let (attempt, mut witness) = (attempt_of(Insertion, 0, 300_000), Witness::default());
+        let ending = run(&problem, &attempt, &mut witness).unwrap();
+        assert_eq!(ending.outcome, Outcome::OutOfBudget);
+        assert_only_late(&problem, &ending.schedule.unwrap());
+        // Checkpoints are some 200 units apart.
+        assert!(witness.checkpoints < 3000, "{} for {jobs} jobs", witness.checkpoints);
+    }
+}
+
+#[test]
+fn the_first_schedule_is_offered_before_any_search() {
+    let mut problem = square_problem(10, 10, Some(20));
+    problem.impose_deadline(0);
+    let mut witness = Witness { stop_at: Some(2), ..Witness::default() };
+    assert_eq!(run(&problem, &attempt_of(Insertion, 0, u64::MAX), &mut witness), Err(Stopped));
+    assert_eq!(witness.offers, [start_from(&problem, None, 0)]);
+}
+
+#[test]
+fn search_shortens_the_first_schedule_by_a_tenth_in_any_unit() {
+    for (max_wait, unit) in [(0, 1), (25, 1), (0, 1 << 38), (25, 1 << 38)] {
+        let problem = in_finer_unit(square_problem(15, 10, Some(max_wait)), unit);
+        let mut attempt = attempt_of(Insertion, 0, 30_000);
+        attempt.goal = Goal::LeastMakespan;
+        let first = start_from(&problem, None, 0).makespan();
+        let best = checked(&problem, &attempt).makespan();
+        assert!(best < first - first / 10, "{best} from {first}, with waits of {max_wait}");
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use shopfarm_common::attempt::{Attempt, Ending, Finding, Given, Outcome};
 use shopfarm_common::check::violations;
@@ -54,7 +55,6 @@ pub(crate) fn tiny_problem(seed: u64, has_max_waits: bool) -> Problem {
 
 /// Every job visits every machine once, for 1 to 99 units.
 pub(crate) fn square_problem(jobs: usize, machines: usize, max_wait: Option<Time>) -> Problem {
-    use rand::seq::SliceRandom;
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let job = |job: usize| {
         let mut route: Vec<usize> = (0..machines).collect();
@@ -67,6 +67,17 @@ pub(crate) fn square_problem(jobs: usize, machines: usize, max_wait: Option<Time
         Job { name: job.to_string(), operations, ..Job::default() }
     };
     problem_of(machines, (0..jobs).map(job).collect())
+}
+
+/// A square problem with `unit` ticks for each old one, and a few more that leave no common divisor.
+pub(crate) fn in_finer_unit(mut problem: Problem, unit: Time) -> Problem {
+    let operations = problem.jobs.iter_mut().flat_map(|job| &mut job.operations);
+    for (noise, operation) in (0..).zip(operations) {
+        operation.duration = operation.duration * unit + noise % unit;
+        operation.max_duration = Some(operation.duration);
+        operation.max_wait = operation.max_wait.map(|wait| wait * unit);
+    }
+    problem
 }
 
 fn problem_of(machines: usize, jobs: Vec<Job>) -> Problem {

@@ -1,8 +1,14 @@
 //! Machine orders as a graph, with the longest path to and from every step.
 //!
-//! A job's steps are neighbours in `nodes`. Between two jobs lies a border node, whose `tail` is
-//! that of the job before it and whose `end` is the release of the job after it, so no loop asks
-//! whether a step is a job's first or last. Node 0 stands for no neighbour on a machine.
+//! A job's steps are consecutive nodes. Between two jobs lies a border node, whose tail is that of
+//! the job before it and whose end is the release of the job after it, so no loop asks whether a
+//! step is a job's first or last. Node 0 stands for no neighbour on a machine.
+//!
+//! Each array has an entry for every node. The loops cut them to one length first, which leaves a
+//! single bounds check for each index.
+
+use std::cell::Cell;
+use std::hint::select_unpredictable;
 
 use shopfarm_common::time::Time;
 
@@ -11,43 +17,40 @@ use crate::insertion::layout::Layout;
 use crate::insertion::meter::Meter;
 use crate::insertion::orders::Orders;
 
-pub(super) const NONE: u32 = 0;
+const NONE: u32 = 0;
+const FIRST_STEP: usize = 2;
 
-/// The rank of a node while it is carried along with a moved one.
+/// The rank of a node while it is carried along with a moved one, and that of a border.
 const CARRIED: u32 = u32::MAX;
+const BORDER: u32 = u32::MAX - 1;
 
 /// This many nodes are updated between two readings of the meter.
 const CHUNK: usize = 1 << 15;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Node {
-    /// The earliest end.
-    pub end: Time,
-    /// The longest path from its start to the end of a job's tail.
-    pub tail: Time,
-    pub duration: Time,
-    pub min_wait: Time,
-    /// Its neighbours on its machine.
-    pub before: u32,
-    pub after: u32,
-    /// Its place in the topological order.
-    pub rank: u32,
-}
-
 /// `moved` jumps over its neighbours on their machine, up to and including `over`.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Move {
-    pub moved: u32,
-    pub over: u32,
+    pub moved: usize,
+    pub over: usize,
     pub is_forward: bool,
 }
 
 pub(super) struct Graph {
-    pub nodes: Vec<Node>,
-    /// Each job's last node.
-    pub lasts: Vec<u32>,
+    pub durations: Vec<Time>,
+    min_waits: Vec<Time>,
+    /// The earliest ends.
+    pub ends: Vec<Time>,
+    /// The longest path from each node's start to the end of a job's tail.
+    pub tails: Vec<Time>,
+    /// Neighbours on a machine.
+    pub before: Vec<u32>,
+    pub after: Vec<u32>,
+    /// Places in `order`.
+    ranks: Vec<u32>,
     /// A topological order of the steps' nodes.
     order: Vec<u32>,
+    /// Each job's last node.
+    pub lasts: Vec<usize>,
     carried: Vec<u32>,
 }
 
@@ -57,33 +60,34 @@ impl Graph {
         orders: &Orders,
         meter: &mut Meter,
     ) -> Result<Self, Stopped> {
-        let mut nodes = Vec::with_capacity(layout.steps.len() + layout.routes.len() + 2);
-        nodes.extend([Node::default(); 2]);
-        let mut lasts = Vec::with_capacity(layout.routes.len());
-        for route in &layout.routes {
-            let border = nodes.len() - 1;
-            nodes[border].end = route.release;
-            nodes.extend(layout.steps[route.steps.clone()].iter().map(|step| Node {
-                duration: step.duration,
-                min_wait: step.min_wait,
-                ..Node::default()
-            }));
-            lasts.push(nodes.len() as u32 - 1);
-            nodes.push(Node::default());
-            meter.spend(10 * route.steps.len())?;
+        let count = FIRST_STEP + layout.steps.len() + layout.routes.len();
+        let [durations, min_waits, ends, tails] = [(); 4].map(|()| vec![0; count]);
+        let mut graph = Self {
+            durations,
+            min_waits,
+            ends,
+            tails,
+            before: vec![NONE; count],
+            after: vec![NONE; count],
+            ranks: vec![BORDER; count],
+            order: Vec::with_capacity(layout.steps.len()),
+            lasts: Vec::with_capacity(layout.routes.len()),
+            carried: vec![0; layout.steps.len()],
+        };
+        for (job, route) in layout.routes.iter().enumerate() {
+            graph.ends[FIRST_STEP + job + route.steps.start - 1] = route.release;
+            graph.lasts.push(FIRST_STEP + job + route.steps.end - 1);
         }
-        let mut order = Vec::with_capacity(layout.steps.len());
-        let mut last_on = vec![NONE; layout.machine_count];
+        let mut last_on = vec![NONE as usize; layout.machine_count];
         for (rank, &index) in (0..).zip(&orders.0) {
             let step = &layout.steps[index as usize];
-            let node = index + step.job + 2;
-            let before = std::mem::replace(&mut last_on[step.machine as usize], node);
-            nodes[before as usize].after = node;
-            (nodes[node as usize].before, nodes[node as usize].rank) = (before, rank);
-            order.push(node);
-            meter.spend(10)?;
+            let node = FIRST_STEP + (step.job + index) as usize;
+            graph.link(std::mem::replace(&mut last_on[step.machine as usize], node), node);
+            (graph.durations[node], graph.min_waits[node]) = (step.duration, step.min_wait);
+            graph.ranks[node] = rank;
+            graph.order.push(node as u32);
+            meter.spend(20)?;
         }
-        let mut graph = Self { nodes, lasts, carried: vec![0; order.len()], order };
         graph.update_ends(0, meter)?;
         graph.take_tails(layout, meter)?;
         Ok(graph)
@@ -91,28 +95,28 @@ impl Graph {
 
     pub(super) fn take_tails(&mut self, layout: &Layout, meter: &mut Meter) -> Result<(), Stopped> {
         for (&last, route) in self.lasts.iter().zip(&layout.routes) {
-            self.nodes[last as usize + 1].tail = route.tail;
+            self.tails[last + 1] = route.tail;
         }
         self.update_tails(self.order.len() - 1, meter)
     }
 
-    pub(super) fn node(&self, node: u32) -> &Node {
-        &self.nodes[node as usize]
+    /// Whether it is no step: a border, or the lack of a neighbour.
+    pub(super) fn is_border(&self, node: usize) -> bool {
+        self.ranks[node] == BORDER
     }
 
     /// When the node's job lets it start.
-    pub(super) fn job_head(&self, node: u32) -> Time {
-        self.node(node - 1).end + self.node(node).min_wait
+    pub(super) fn job_head(&self, node: usize) -> Time {
+        self.ends[node - 1] + self.min_waits[node]
     }
 
     /// The longest path from the node's end by way of its job.
-    pub(super) fn job_tail(&self, node: u32) -> Time {
-        let next = self.node(node + 1);
-        next.min_wait + next.tail
+    pub(super) fn job_tail(&self, node: usize) -> Time {
+        self.min_waits[node + 1] + self.tails[node + 1]
     }
 
-    pub(super) fn job_length(&self, last: u32) -> Time {
-        self.node(last).end + self.node(last + 1).tail
+    pub(super) fn job_length(&self, last: usize) -> Time {
+        self.ends[last] + self.tails[last + 1]
     }
 
     pub(super) fn length(&self) -> Time {
@@ -121,123 +125,104 @@ impl Graph {
 
     pub(super) fn write_starts(&self, starts: &mut Vec<Time>) {
         starts.clear();
-        let mut first = 2;
+        let mut first = FIRST_STEP;
         for &last in &self.lasts {
-            let job = &self.nodes[first..=last as usize];
-            starts.extend(job.iter().map(|node| node.end - node.duration));
-            first = last as usize + 2;
+            let job = self.ends[first..=last].iter().zip(&self.durations[first..]);
+            starts.extend(job.map(|(end, duration)| end - duration));
+            first = last + 2;
         }
     }
 
     /// True only if the move makes no cycle, as Balas and Vazacopoulos test it: a forward move
-    /// makes one exactly if a path leads from the job's next step to `over`. The comparisons are
+    /// makes one exactly if a path leads from the job's next step to `over`. The comparison is
     /// strict, since steps may have no length.
-    #[inline]
     pub(super) fn allows(&self, step: Move) -> bool {
-        let over = self.node(step.over);
-        if step.is_forward {
-            let next = self.node(step.moved + 1);
-            step.moved + 1 != step.over
-                && (next.tail - next.duration < over.tail || self.is_border(step.moved + 1))
+        let (mate, paths) = if step.is_forward {
+            (step.moved + 1, &self.tails)
         } else {
-            let previous = self.node(step.moved - 1);
-            step.moved - 1 != step.over
-                && (previous.end - previous.duration < over.end || self.is_border(step.moved - 1))
-        }
-    }
-
-    pub(super) fn is_border(&self, node: u32) -> bool {
-        self.order[self.node(node).rank as usize] != node
+            (step.moved - 1, &self.ends)
+        };
+        mate != step.over
+            && (paths[mate] - self.durations[mate] < paths[step.over] || self.is_border(mate))
     }
 
     pub(super) fn apply(&mut self, step: Move, meter: &mut Meter) -> Result<(), Stopped> {
-        let Node { before, after, rank: from, .. } = *self.node(step.moved);
-        let over = *self.node(step.over);
-        self.link(before, after);
-        let (from, to) = (from as usize, over.rank as usize);
-        if step.is_forward {
-            self.link(step.over, step.moved);
-            self.link(step.moved, over.after);
-            self.carry_forward(from, to);
+        let Move { moved, over, is_forward } = step;
+        let (from, to) = (self.ranks[moved] as usize, self.ranks[over] as usize);
+        self.link(self.before[moved] as usize, self.after[moved] as usize);
+        if is_forward {
+            self.link(moved, self.after[over] as usize);
+            self.link(over, moved);
+            self.carry::<1>(from, to - from);
         } else {
-            self.link(over.before, step.moved);
-            self.link(step.moved, step.over);
-            self.carry_backward(from, to);
+            self.link(self.before[over] as usize, moved);
+            self.link(moved, over);
+            self.carry::<-1>(from, from - to);
         }
-        meter.spend(5 * from.abs_diff(to))?;
+        meter.spend(4 * from.abs_diff(to))?;
         self.update_ends(from.min(to), meter)?;
         self.update_tails(from.max(to), meter)
     }
 
-    fn link(&mut self, before: u32, after: u32) {
-        self.nodes[before as usize].after = after;
-        self.nodes[after as usize].before = before;
+    fn link(&mut self, before: usize, after: usize) {
+        self.after[before] = after as u32;
+        self.before[after] = before as u32;
     }
 
-    /// Puts the node of rank `from`, and all that now follow it, after the one of rank `to`.
-    fn carry_forward(&mut self, from: usize, to: usize) {
-        let (nodes, order, carried) =
-            (&mut self.nodes[..], &mut self.order[..], &mut self.carried[..]);
+    /// Mends the order: the node of rank `from` passes the next `distance` ranks in a direction,
+    /// with all among them that now depend on it.
+    fn carry<const DIRECTION: isize>(&mut self, from: usize, distance: usize) {
+        let (ranks, order, carried) =
+            (&mut self.ranks[..], &mut self.order[..], &mut self.carried[..]);
+        let behind = &(if DIRECTION > 0 { &self.before } else { &self.after })[..ranks.len()];
+        let onward =
+            |rank: usize, places: usize| rank.wrapping_add_signed(DIRECTION * places as isize);
         carried[0] = order[from];
-        nodes[order[from] as usize].rank = CARRIED;
-        let (mut free, mut count) = (from, 1);
-        for rank in from + 1..=to {
-            let node = order[rank] as usize;
-            let follows =
-                nodes[node - 1].rank.max(nodes[nodes[node].before as usize].rank) == CARRIED;
+        ranks[order[from] as usize] = CARRIED;
+        let mut count = 1;
+        for passed in 1..distance + 1 {
+            let (node, free) = (order[onward(from, passed)] as usize, onward(from, passed - count));
+            let mate = node.wrapping_add_signed(-DIRECTION);
+            let is_carried = ranks[mate].max(ranks[behind[node] as usize]) == CARRIED;
             (order[free], carried[count]) = (node as u32, node as u32);
-            nodes[node].rank = std::hint::select_unpredictable(follows, CARRIED, free as u32);
-            free += usize::from(!follows);
-            count += usize::from(follows);
+            ranks[node] = select_unpredictable(is_carried, CARRIED, free as u32);
+            count += usize::from(is_carried);
         }
-        for (rank, &node) in (free..).zip(&carried[..count]) {
-            (order[rank], nodes[node as usize].rank) = (node, rank as u32);
-        }
-    }
-
-    /// Puts the node of rank `from`, and all that now precede it, before the one of rank `to`.
-    fn carry_backward(&mut self, from: usize, to: usize) {
-        let (nodes, order, carried) =
-            (&mut self.nodes[..], &mut self.order[..], &mut self.carried[..]);
-        carried[0] = order[from];
-        nodes[order[from] as usize].rank = CARRIED;
-        let (mut free, mut count) = (from, 1);
-        for rank in (to..from).rev() {
-            let node = order[rank] as usize;
-            let precedes =
-                nodes[node + 1].rank.max(nodes[nodes[node].after as usize].rank) == CARRIED;
-            (order[free], carried[count]) = (node as u32, node as u32);
-            nodes[node].rank = std::hint::select_unpredictable(precedes, CARRIED, free as u32);
-            free -= usize::from(!precedes);
-            count += usize::from(precedes);
-        }
-        for (rank, &node) in (to..).zip(carried[..count].iter().rev()) {
-            (order[rank], nodes[node as usize].rank) = (node, rank as u32);
+        for (place, &node) in (distance + 1 - count..).zip(&carried[..count]) {
+            let rank = onward(from, place);
+            (order[rank], ranks[node as usize]) = (node, rank as u32);
         }
     }
 
     fn update_ends(&mut self, from_rank: usize, meter: &mut Meter) -> Result<(), Stopped> {
-        let nodes = &mut self.nodes[..];
+        let ends = Cell::from_mut(&mut self.ends[..]).as_slice_of_cells();
         for chunk in self.order[from_rank..].chunks(CHUNK) {
-            for node in chunk.iter().map(|&node| node as usize) {
-                let Node { duration, min_wait, before, .. } = nodes[node];
-                let start = (nodes[node - 1].end + min_wait).max(nodes[before as usize].end);
-                nodes[node].end = start + duration;
+            // Counted from node 1, so that `ends` at the same index is the job's previous step.
+            let own = &ends[1..];
+            let (durations, waits) =
+                (&self.durations[1..][..own.len()], &self.min_waits[1..][..own.len()]);
+            let before = &self.before[1..][..own.len()];
+            for index in chunk.iter().map(|&node| (node as usize).wrapping_sub(1)) {
+                let free_from = ends[before[index] as usize].get();
+                own[index].set(durations[index] + free_from.max(waits[index] + ends[index].get()));
             }
-            meter.spend(3 * chunk.len())?;
+            meter.spend(2 * chunk.len())?;
         }
         Ok(())
     }
 
     fn update_tails(&mut self, from_rank: usize, meter: &mut Meter) -> Result<(), Stopped> {
-        let nodes = &mut self.nodes[..];
+        let tails = Cell::from_mut(&mut self.tails[..]).as_slice_of_cells();
         for chunk in self.order[..=from_rank].rchunks(CHUNK) {
+            let next = &tails[1..];
+            let (durations, waits) =
+                (&self.durations[..next.len()], &self.min_waits[1..][..next.len()]);
+            let after = &self.after[..next.len()];
             for node in chunk.iter().rev().map(|&node| node as usize) {
-                let Node { tail, min_wait, .. } = nodes[node + 1];
-                let Node { duration, after, .. } = nodes[node];
-                nodes[node].tail = (tail + min_wait).max(nodes[after as usize].tail) + duration;
+                let following = tails[after[node] as usize].get();
+                tails[node].set(durations[node] + following.max(waits[node] + next[node].get()));
             }
-            meter.spend(3 * chunk.len())?;
+            meter.spend(2 * chunk.len())?;
         }
         Ok(())
     }

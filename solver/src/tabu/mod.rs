@@ -27,7 +27,7 @@ use crate::insertion::{self, passes, start};
 use crate::shop::Shop;
 
 /// A walk ends after this many moves without gain, and some more for each step of the problem.
-const PATIENCE: usize = 1500;
+const PATIENCE: usize = 4000;
 const PATIENCE_PER_STEP: usize = 2;
 
 /// Pairs of dispatch passes that may gain nothing before a walk takes over.

@@ -1,11 +1,13 @@
 //! The neighbourhood N7 of Zhang, Li, Guan and Rao: in a block of a critical path, a step moves to
 //! either end, or the step at either end moves inside. Each move is estimated in constant time.
 
+use std::hint::select_unpredictable;
+
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt};
 use shopfarm_common::time::Time;
 
-use super::graph::{Graph, Move, NONE};
+use super::graph::{Graph, Move};
 
 /// Steps that follow each other on a machine, summed up by the longest paths through them.
 #[derive(Clone, Copy)]
@@ -21,8 +23,8 @@ struct Stretch {
 }
 
 impl Stretch {
-    fn of(graph: &Graph, node: u32) -> Self {
-        let (work, head) = (graph.node(node).duration, graph.job_head(node));
+    fn of(graph: &Graph, node: usize) -> Self {
+        let (work, head) = (graph.durations[node], graph.job_head(node));
         let tail = work + graph.job_tail(node);
         Self { work, end: head + work, tail, through: head + tail }
     }
@@ -45,9 +47,11 @@ impl Stretch {
 /// A critical path from its end to its start, cut into blocks on one machine each.
 #[derive(Default)]
 pub(super) struct CriticalPath {
-    nodes: Vec<u32>,
+    nodes: Vec<usize>,
     /// Where each block of two or more lies in `nodes`.
     blocks: Vec<(usize, usize)>,
+    /// Both are as long as any path, and only this many blocks count.
+    block_count: usize,
 }
 
 impl CriticalPath {
@@ -58,51 +62,47 @@ impl CriticalPath {
         length: Time,
         random: &mut Xoshiro256PlusPlus,
     ) -> usize {
-        self.nodes.clear();
-        self.blocks.clear();
-        let (skipped, rest) =
-            graph.lasts.split_at(random.random_range(0..graph.lasts.len() as u32) as usize);
-        let is_critical = |&last: &u32| graph.job_length(last) == length;
-        let mut node =
-            rest.iter().chain(skipped).copied().find(is_critical).unwrap_or(graph.lasts[0]);
+        self.nodes.resize(graph.ends.len(), 0);
+        self.blocks.resize(graph.ends.len(), (0, 0));
+        let skipped = random.random_range(0..graph.lasts.len() as u32);
+        let (skipped, rest) = graph.lasts.split_at(skipped as usize);
+        let is_critical = |&last: &usize| graph.job_length(last) == length;
+        let mut node = rest.iter().chain(skipped).copied().find(is_critical).unwrap_or(0);
         let mut coins = random.next_u64();
-        let mut block_start = 0;
-        loop {
-            self.nodes.push(node);
-            let before = graph.node(node).before;
+        let (nodes, blocks) = (&mut self.nodes[..], &mut self.blocks[..]);
+        let (mut count, mut block_start, mut block_count) = (0, 0, 0);
+        while !graph.is_border(node) {
+            nodes[count] = node;
+            count += 1;
+            let before = graph.before[node] as usize;
             coins = coins.rotate_left(1);
-            if before != NONE && graph.node(before).end + (coins & 1) as Time > graph.job_head(node)
-            {
-                node = before;
-                continue;
-            }
-            if self.nodes.len() - block_start > 1 {
-                self.blocks.push((block_start, self.nodes.len()));
-            }
-            block_start = self.nodes.len();
-            node -= 1;
-            if graph.is_border(node) {
-                return self.nodes.len();
-            }
+            let is_by_machine =
+                (before > 0) & (graph.ends[before] > graph.job_head(node) - (coins & 1) as Time);
+            blocks[block_count] = (block_start, count);
+            block_count += usize::from(!is_by_machine & (count - block_start > 1));
+            block_start = select_unpredictable(is_by_machine, block_start, count);
+            node = select_unpredictable(is_by_machine, before, node - 1);
         }
+        self.block_count = block_count;
+        count
     }
 
     /// Shows each move with the longest path through the steps that it reorders. Some make cycles.
     #[inline]
     pub(super) fn for_each_move(&self, graph: &Graph, mut visit: impl FnMut(Move, Time)) {
-        for &(from, to) in &self.blocks {
+        for &(from, to) in &self.blocks[..self.block_count] {
             let block = &self.nodes[from..to];
             let (last, first) = (block[0], block[block.len() - 1]);
-            let head_before = |node| graph.node(graph.node(node).before).end;
-            let tail_after = |node| graph.node(graph.node(node).after).tail;
+            let head_before = |node: usize| graph.ends[graph.before[node] as usize];
+            let tail_after = |node: usize| graph.tails[graph.after[node] as usize];
             let forward = |moved, over| Move { moved, over, is_forward: true };
             let backward = |moved, over| Move { moved, over, is_forward: false };
             let (opening, closing) = (Stretch::of(graph, first), Stretch::of(graph, last));
             let (head, tail) = (head_before(first), tail_after(last));
 
-            // With the same last step, no order does better than one that starts at 0. And mirrored.
-            let can_open_sooner = graph.node(first).end > opening.work;
-            let can_close_sooner = graph.node(last).tail > closing.work;
+            // A block that starts at 0 gains only from a new last step, and likewise at the end.
+            let can_open_sooner = graph.ends[first] > opening.work;
+            let can_close_sooner = graph.tails[last] > closing.work;
             let inner = &block[1..block.len() - 1];
             if inner.is_empty() {
                 visit(forward(first, last), closing.then(opening).between(head, tail));

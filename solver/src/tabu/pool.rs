@@ -15,7 +15,7 @@ const FIRST_CAPACITY: usize = 2;
 const MOST_CAPACITY: usize = 30;
 
 /// Schedules are alike when their steps differ by less than this many places in a hundred.
-const ALIKE_PERCENT: usize = 18;
+const ALIKE_PERCENT: usize = 10;
 
 /// A blend takes up to this many sixty-fourths more from one schedule than half.
 const MOST_LEAN: Time = 8;

@@ -44,9 +44,9 @@ fn every_allowed_move_leaves_a_schedule_with_true_heads_and_tails() {
             graph.write_starts(&mut starts);
             let spans = layout.spans(&starts).into_iter().map(|span| (span.start, span.end));
             assert_only_late(&problem, &shop.schedule(spans));
-            let updated = graph.nodes.clone();
+            let updated = graph.tails.clone();
             graph.take_tails(&layout, meter).unwrap();
-            assert_eq!(updated, graph.nodes);
+            assert_eq!(updated, graph.tails);
         }
     }
     assert!(made > 10_000, "only {made} moves were made");
@@ -55,12 +55,7 @@ fn every_allowed_move_leaves_a_schedule_with_true_heads_and_tails() {
 #[test]
 fn it_beats_dispatch_in_any_unit_of_time() {
     let makespan = |strategy, unit: i64| {
-        let mut problem = square_problem(15, 15, None);
-        let operations = problem.jobs.iter_mut().flat_map(|job| &mut job.operations);
-        for (noise, operation) in (0..).zip(operations) {
-            operation.duration = operation.duration * unit + noise % unit;
-            operation.max_duration = Some(operation.duration);
-        }
+        let problem = in_finer_unit(square_problem(15, 15, None), unit);
         let mut attempt = attempt_of(strategy, 1, 100_000);
         attempt.goal = Goal::LeastMakespan;
         checked(&problem, &attempt).makespan() / unit

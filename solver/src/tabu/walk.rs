@@ -14,7 +14,7 @@ use crate::insertion::pursuit::Pursuit;
 const LEAST_TENURE: u32 = 4;
 const TENURE_SPREAD: u32 = 6;
 
-const TABLE_BITS: u32 = 13;
+const TABLE_BITS: u32 = 12;
 
 /// Until which move each ordered pair of steps may not be restored. Pairs share entries by a hash,
 /// which keeps the table small at any size and at worst forbids a harmless move.
@@ -24,19 +24,20 @@ struct TabuList {
 }
 
 impl TabuList {
-    fn entry(first: u32, second: u32) -> usize {
-        let pair = u64::from(first) << 32 | u64::from(second);
+    fn entry(first: usize, second: usize) -> usize {
+        let pair = (first as u64) << 32 | second as u64;
         (pair.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - TABLE_BITS)) as usize
     }
 
     /// The pairs whose order the move reverses, as they stand before it.
-    fn reversed_pairs(graph: &Graph, step: Move) -> impl Iterator<Item = (u32, u32)> {
+    fn reversed_pairs(graph: &Graph, step: Move) -> impl Iterator<Item = (usize, usize)> {
+        let onward = if step.is_forward { &graph.after } else { &graph.before };
         let mut node = step.moved;
         std::iter::from_fn(move || {
             if node == step.over {
                 return None;
             }
-            node = if step.is_forward { graph.node(node).after } else { graph.node(node).before };
+            node = onward[node] as usize;
             Some(if step.is_forward { (step.moved, node) } else { (node, step.moved) })
         })
     }
@@ -109,29 +110,52 @@ impl Walker {
         }
     }
 
-    /// The best move that is not tabu or promises a new best; failing that, any.
+    /// The best move that is not tabu or promises a new best; failing that, the least tabu.
     fn choose(&mut self, graph: &Graph, best_length: Time) -> Option<Move> {
-        let (mut chosen, mut least, mut ties) = (None, Time::MAX, 0);
-        let (mut fallback, mut soonest) = (None, u64::MAX);
+        let mut choice = Choice { step: None, estimate: Time::MAX, ties: 0, expiry: u64::MAX };
         let (tabu, random) = (&self.tabu, &mut self.random);
         self.path.for_each_move(graph, |step, estimate| {
-            if estimate > least || !graph.allows(step) {
-                return;
-            }
-            if estimate >= best_length {
-                let expiry = tabu.expiry(graph, step);
-                if expiry > tabu.now {
-                    if expiry < soonest {
-                        (fallback, soonest) = (Some(step), expiry);
-                    }
-                    return;
-                }
-            }
-            ties = if estimate < least { 1 } else { ties + 1 };
-            if ties == 1 || random.next_u32() < u32::MAX / ties {
-                (chosen, least) = (Some(step), estimate);
+            if estimate <= choice.estimate {
+                choice.consider((step, estimate), best_length, graph, tabu, random);
             }
         });
-        chosen.or(fallback)
+        choice.step
+    }
+}
+
+struct Choice {
+    step: Option<Move>,
+    /// That of the step, unless it is tabu.
+    estimate: Time,
+    ties: u32,
+    /// When the step stops being tabu.
+    expiry: u64,
+}
+
+impl Choice {
+    /// Out of line, so that the test that spares most moves from it stays in line.
+    #[inline(never)]
+    fn consider(
+        &mut self,
+        (step, estimate): (Move, Time),
+        best_length: Time,
+        graph: &Graph,
+        tabu: &TabuList,
+        random: &mut Xoshiro256PlusPlus,
+    ) {
+        if !graph.allows(step) {
+            return;
+        }
+        let expiry = if estimate < best_length { 0 } else { tabu.expiry(graph, step) };
+        if expiry > tabu.now {
+            if expiry < self.expiry {
+                (self.step, self.expiry) = (Some(step), expiry);
+            }
+            return;
+        }
+        self.ties = if estimate < self.estimate { 1 } else { self.ties + 1 };
+        if (u64::from(random.next_u32()) * u64::from(self.ties)) >> 32 == 0 {
+            (self.step, self.estimate, self.expiry) = (Some(step), estimate, 0);
+        }
     }
 }

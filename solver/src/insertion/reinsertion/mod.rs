@@ -16,12 +16,11 @@ use super::meter::Meter;
 use super::pursuit::Pursuit;
 use crate::control::Stopped;
 
-const LEAST_REMOVED: u32 = 1;
 const MOST_REMOVED: u32 = 4;
 /// The removed jobs are among this many that start one after another.
 const NEARBY_JOBS: u32 = 12;
 /// How often a job on a critical path is removed, and made to give way.
-const FORCED_PERCENT: u32 = 60;
+const FORCED_PERCENT: u32 = 65;
 
 /// The first temperature, in hundredths of a step's mean duration.
 const FIRST_HEAT_PERCENT: Time = 10;
@@ -62,7 +61,6 @@ impl Thermostat {
 struct Current {
     sequences: Sequences,
     length: Time,
-    by_start: Vec<usize>,
     blockers: Vec<Blocker>,
     kept: Vec<usize>,
     removed: Vec<usize>,
@@ -73,7 +71,6 @@ impl Current {
         let mut current = Self {
             sequences: Sequences::new(layout, starts, meter)?,
             length: 0,
-            by_start: (0..layout.routes.len()).collect(),
             blockers: Vec::new(),
             kept: Vec::new(),
             removed: Vec::new(),
@@ -85,20 +82,19 @@ impl Current {
     fn accept(&mut self) {
         self.sequences.commit();
         self.length = self.sequences.length();
-        self.by_start.sort_by_key(|&job| self.sequences.start_of(job));
         self.sequences.find_blockers(self.length, &mut self.blockers);
     }
 
     /// Removes `first`, or any job, and a few that start near it.
     fn remove_jobs(&mut self, first: Option<usize>, random: &mut Xoshiro256PlusPlus) {
-        let jobs = self.by_start.len() as u32;
-        let centre = self.by_start.iter().position(|&job| Some(job) == first);
+        self.sequences.by_start().clone_into(&mut self.kept);
+        let jobs = self.kept.len() as u32;
+        let centre = self.kept.iter().position(|&job| Some(job) == first);
         let centre = centre.map_or_else(|| random.random_range(0..jobs), |centre| centre as u32);
         let width = NEARBY_JOBS.min(jobs);
         let from = centre.saturating_sub(width / 2).min(jobs - width);
-        self.kept.clone_from(&self.by_start);
         self.removed.clear();
-        for taken in 0..random.random_range(LEAST_REMOVED..=MOST_REMOVED).min(jobs) {
+        for taken in 0..random.random_range(1..=MOST_REMOVED).min(jobs) {
             let place =
                 if taken == 0 { centre } else { from + random.random_range(0..width - taken) };
             let job = self.kept.remove(place as usize);

@@ -30,25 +30,22 @@ impl Sequences {
         starts: &[Time],
         meter: &mut Meter,
     ) -> Result<Self, Stopped> {
-        let sides = [Side::new(layout), Side::new(&layout.mirrored())];
+        let sides =
+            [Side::new(layout, starts), Side::new(&layout.mirrored(), &layout.mirror(starts))];
         let mut sequences =
             Self { sides, committed: Default::default(), slider: Slider::default() };
-        let mut jobs = Vec::new();
         for &index in Orders::of(layout, starts, meter)?.0.iter().rev() {
-            let step = &layout.steps[index as usize];
-            sequences.link_after(0, step.machine as usize, layout.machine_count + index as usize);
-            if layout.routes[step.job as usize].steps.start == index as usize {
-                jobs.push(step.job as usize);
-            }
+            let opening = layout.steps[index as usize].machine as usize;
+            sequences.link_after(0, opening, layout.machine_count + index as usize);
+            meter.spend(20)?;
         }
-        jobs.reverse();
-        sequences.settle(&jobs, meter)?;
-        sequences.commit();
+        sequences.settle(&Vec::from_iter(0..layout.routes.len()), meter)?;
         Ok(sequences)
     }
 
     pub(super) fn commit(&mut self) {
-        for (side, committed) in self.sides.iter().zip(&mut self.committed) {
+        for (side, committed) in self.sides.iter_mut().zip(&mut self.committed) {
+            side.rank_jobs();
             committed.clone_from(&side.nodes);
         }
     }
@@ -77,12 +74,12 @@ impl Sequences {
         }
     }
 
-    /// Finds the times of `jobs` anew. That is quickest if they are in the order of their starts.
+    /// Finds the times of `jobs` anew.
     pub(super) fn settle(&mut self, jobs: &[usize], meter: &mut Meter) -> Result<(), Stopped> {
         let [side, mirror] = &mut self.sides;
         let last = side.routes.len() - 1;
         jobs.iter().for_each(|&job| side.forget(job));
-        jobs.iter().rev().for_each(|&job| mirror.forget(last - job));
+        jobs.iter().for_each(|&job| mirror.forget(last - job));
         side.settle(meter)?;
         mirror.settle(meter)
     }
@@ -145,9 +142,9 @@ impl Sequences {
         (0..side.routes.len()).map(|job| side.job_length(job)).max().unwrap_or(0)
     }
 
-    pub(super) fn start_of(&self, job: usize) -> Time {
-        let side = &self.sides[0];
-        side.nodes[side.routes[job].steps.start].start
+    /// The jobs in the order of their starts at the last `commit`.
+    pub(super) fn by_start(&self) -> &[usize] {
+        &self.sides[0].by_start
     }
 
     pub(super) fn starts(&self, layout: &Layout) -> Vec<Time> {

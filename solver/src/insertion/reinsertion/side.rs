@@ -4,7 +4,6 @@
 //! counting from the other end gives a node's twin in the mirrored shop, and the twin's end is the
 //! longest path from the node's start.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use shopfarm_common::time::Time;
@@ -30,14 +29,16 @@ pub(super) struct Side {
     /// Their ranges count nodes.
     pub routes: Vec<Route>,
     pub nodes: Vec<Node>,
-    /// The jobs whose times may be too early.
-    unsettled: VecDeque<u32>,
+    /// The jobs by their starts at the last `rank_jobs`, and each job's place there.
+    pub by_start: Vec<usize>,
+    ranks: Vec<usize>,
+    /// By rank, whether a job's times may be too early.
     is_unsettled: Vec<bool>,
 }
 
 impl Side {
-    /// No job is in it yet.
-    pub(super) fn new(layout: &Layout) -> Self {
+    /// No job is linked yet. The starts serve only to rank the jobs.
+    pub(super) fn new(layout: &Layout, starts: &[Time]) -> Self {
         let machines = layout.machine_count;
         let border = Step {
             machine: 0,
@@ -57,7 +58,8 @@ impl Side {
             nodes: vec![Node::default(); steps.len()],
             steps,
             routes: layout.routes.iter().map(shifted).collect(),
-            unsettled: VecDeque::new(),
+            by_start: (0..layout.routes.len()).collect(),
+            ranks: vec![0; layout.routes.len()],
             is_unsettled: vec![false; layout.routes.len()],
         };
         for opening in 0..machines {
@@ -66,7 +68,18 @@ impl Side {
             // Nothing pushes a closing.
             side.nodes[closing].start = UNLIMITED;
         }
+        for (node, &start) in side.nodes[machines..].iter_mut().zip(starts) {
+            node.start = start;
+        }
+        side.rank_jobs();
         side
+    }
+
+    pub(super) fn rank_jobs(&mut self) {
+        self.by_start.sort_by_key(|&job| self.nodes[self.routes[job].steps.start].start);
+        for (rank, &job) in self.by_start.iter().enumerate() {
+            self.ranks[job] = rank;
+        }
     }
 
     pub(super) fn twin(&self, node: usize) -> usize {
@@ -102,16 +115,21 @@ impl Side {
         for node in &mut self.nodes[self.routes[job].steps.clone()] {
             (node.start, node.end) = (0, 0);
         }
-        self.is_unsettled[job] = true;
-        self.unsettled.push_back(job as u32);
+        self.is_unsettled[self.ranks[job]] = true;
     }
 
     /// Raises times, a job at a time, until every constraint holds. The orders have a schedule.
+    ///
+    /// The earliest job goes first, so a delay has run its course before later jobs take it up.
     pub(super) fn settle(&mut self, meter: &mut Meter) -> Result<(), Stopped> {
         let (steps, nodes) = (&self.steps[..], &mut self.nodes[..]);
-        while let Some(job) = self.unsettled.pop_front() {
-            self.is_unsettled[job as usize] = false;
-            let route = &self.routes[job as usize];
+        let mut rank = 0;
+        while let Some(is_unsettled) = self.is_unsettled.get_mut(rank) {
+            let route = &self.routes[self.by_start[rank]];
+            rank += 1;
+            if !std::mem::take(is_unsettled) {
+                continue;
+            }
             let mut ready = route.release;
             for index in route.steps.clone() {
                 let (step, free_from) = (&steps[index], nodes[nodes[index].before as usize].end);
@@ -128,10 +146,9 @@ impl Side {
                 held_until = node.start - step.max_wait;
                 let (end, after) = (node.end, node.after as usize);
                 if end > nodes[after].start {
-                    let pushed = steps[after].job;
-                    if !std::mem::replace(&mut self.is_unsettled[pushed as usize], true) {
-                        self.unsettled.push_back(pushed);
-                    }
+                    let pushed = self.ranks[steps[after].job as usize];
+                    self.is_unsettled[pushed] = true;
+                    rank = rank.min(pushed);
                 }
             }
             meter.spend(10 + 8 * route.steps.len())?;

@@ -16,6 +16,10 @@ use crate::insertion::meter::Meter;
 /// A trial that has delayed the job this many times for each step is taken for a cycle.
 const MOST_DELAYS_PER_STEP: usize = 2;
 
+/// A slide gives up at some ten times its usual work, which keeps time and memory linear.
+const MOST_TICKS_PER_NODE: u64 = 5000;
+const MOST_CHANGES_PER_NODE: usize = 16;
+
 /// Where one of the job's steps stands.
 #[derive(Clone, Copy)]
 struct Place {
@@ -72,7 +76,8 @@ impl Slider {
         }
         self.best.clear();
         let mut from = 0;
-        while self.fit(side, mirror, job, from, limit, meter)? {
+        let give_up = meter.spent() + MOST_TICKS_PER_NODE * side.nodes.len() as u64;
+        while meter.spent() < give_up && self.fit(side, mirror, job, from, limit, meter)? {
             match self.try_places(side, job, limit, meter)? {
                 Ok(length) => {
                     self.best.clear();
@@ -184,6 +189,9 @@ impl Slider {
             let culprit_end = side.nodes[own.start + culprit].end;
             self.delay(side, push, own.start, job as u32);
             meter.spend(15 + 12 * (self.trail.len() - changes))?;
+            if self.trail.len() > MOST_CHANGES_PER_NODE * side.nodes.len() {
+                return Ok(Err(culprit));
+            }
             if own.contains(&(push.node as usize)) && self.trail.len() > changes {
                 let is_cycle = side.nodes[own.start + culprit].end > culprit_end;
                 if is_cycle || delays_left == 0 || self.length(side, job) > limit {
