@@ -21,6 +21,7 @@ pub(crate) fn alternate(
         return Ok(best);
     }
     let mut mirrored = pursuit.layout.mirrored();
+    pursuit.meter.spend(10 * best.len())?;
     let mut current = best.clone();
     let mut failures = 0;
     while failures < patience && pursuit.goes_on() {

@@ -49,8 +49,9 @@ pub(crate) fn construct(
     random: Option<&mut Xoshiro256PlusPlus>,
     meter: &mut Meter,
 ) -> Result<Vec<Time>, Stopped> {
+    meter.spend(10 * layout.steps.len())?;
     let mut urgencies = layout.remaining_work();
-    meter.spend(10 * urgencies.len())?;
+    meter.spend(5 * urgencies.len())?;
     if let Some(random) = random {
         for route in &layout.routes {
             let share = random.random_range(0..128);

@@ -31,7 +31,7 @@ const PATIENCE: usize = 4000;
 const PATIENCE_PER_STEP: usize = 2;
 
 /// Pairs of dispatch passes that may gain nothing before a walk takes over.
-const PASS_PATIENCE: usize = 3;
+const PASS_PATIENCE: usize = 2;
 
 pub(crate) fn attempt(
     shop: &Shop,

@@ -18,7 +18,7 @@ const MOST_CAPACITY: usize = 30;
 const ALIKE_PERCENT: usize = 10;
 
 /// A blend takes up to this many sixty-fourths more from one schedule than half.
-const MOST_LEAN: Time = 8;
+const MOST_LEAN: Time = 18;
 
 struct Member {
     elite: Elite,

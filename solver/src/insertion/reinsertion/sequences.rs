@@ -30,8 +30,12 @@ impl Sequences {
         starts: &[Time],
         meter: &mut Meter,
     ) -> Result<Self, Stopped> {
-        let sides =
-            [Side::new(layout, starts), Side::new(&layout.mirrored(), &layout.mirror(starts))];
+        let side = Side::new(layout, starts);
+        meter.spend(30 * starts.len())?;
+        let mirrored = layout.mirrored();
+        meter.spend(10 * starts.len())?;
+        let sides = [side, Side::new(&mirrored, &layout.mirror(starts))];
+        meter.spend(30 * starts.len())?;
         let mut sequences =
             Self { sides, committed: Default::default(), slider: Slider::default() };
         for &index in Orders::of(layout, starts, meter)?.0.iter().rev() {
