@@ -67,8 +67,7 @@ impl Farm {
             self.running.insert(id);
             run.start_clock(now);
         }
-        if member.lanes_of(id) == 0 {
-            run.visited.insert(worker);
+        if !*run.visited.entry(worker).or_default() {
             self.commands.push(Command::Order(worker, Order::Open(run.brief.clone())));
         }
         let report_interval = run.report_interval(now, threads);

@@ -195,7 +195,7 @@ impl Farm {
         let Some(run) = self.runs.get(&id) else { return };
         if !planted(Fault::EndsWithoutCancelling) {
             let close = |&worker| Command::Order(worker, Order::Close(id));
-            self.commands.extend(run.visited.iter().map(close));
+            self.commands.extend(run.visited.keys().map(close));
         }
         let mut leases: Vec<LeaseId> = run.leases.iter().map(|&(_, lease)| lease).collect();
         // From the last, so that no queued lease is mistaken for one that was running.

@@ -22,6 +22,7 @@ impl Farm {
         loan.last_progress = self.now;
         let (id, end) = (loan.run, loan.numbers.end);
         let run = self.runs.get_mut(&id)?;
+        run.visited.insert(worker, true);
         let ceiling_before = run.ceiling();
 
         let batch = run.absorb(loan, &member.name, report);

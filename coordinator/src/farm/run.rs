@@ -1,6 +1,6 @@
 //! One open run: what it has, and when it is over.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -55,8 +55,8 @@ pub(crate) struct Run {
     /// How many of the leases want a thread now.
     pub(super) lanes: usize,
     pub(super) last_lease: LeaseId,
-    /// The workers that must be told when it closes.
-    pub(super) visited: BTreeSet<WorkerId>,
+    /// The workers that must be told when it closes, each with whether it has shown that it knows the run.
+    pub(super) visited: BTreeMap<WorkerId, bool>,
     pub(super) pace: Pace,
     pub(super) losses: Losses,
     /// On the run's clock. Set once a proof waits for nothing but its explanation.
@@ -99,7 +99,7 @@ impl Run {
             leases: BTreeSet::new(),
             lanes: 0,
             last_lease: 0,
-            visited: BTreeSet::new(),
+            visited: BTreeMap::new(),
             pace: Pace::default(),
             losses: Losses::default(),
             explain_until: None,
