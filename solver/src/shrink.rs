@@ -20,6 +20,8 @@ use crate::{Prepared, Workspace, conflict};
 
 const FIRST_BUDGET: u64 = 3000;
 const BUDGET_GROWTH: u64 = 5;
+/// When none of this many chunks can go, most jobs are needed, and they are tried singly.
+const DENSE_CHUNKS: usize = 12;
 /// For bettering the closest schedule, and for all the questions about machines together.
 const SIDE_BUDGET: u64 = 40_000;
 
@@ -97,7 +99,7 @@ fn fewest_jobs(
     let mut needed = Vec::new();
     let (mut chunk, mut budget, mut round) = (doubtful.len().div_ceil(2), FIRST_BUDGET, 0);
     while !doubtful.is_empty() {
-        let mut next = 0;
+        let (mut next, count_before) = (0, doubtful.len());
         while next < doubtful.len() {
             let left_out = next..doubtful.len().min(next + chunk);
             let rest = [&needed[..], &doubtful[..next], &doubtful[left_out.end..]].concat();
@@ -118,7 +120,9 @@ fn fewest_jobs(
         if chunk == 1 {
             budget = budget.saturating_mul(BUDGET_GROWTH);
         }
-        (chunk, round) = (chunk.min(doubtful.len()).div_ceil(2), round + 1);
+        let is_dense = doubtful.len() == count_before && count_before >= DENSE_CHUNKS * chunk;
+        chunk = if is_dense { 1 } else { chunk.min(doubtful.len()).div_ceil(2) };
+        round += 1;
     }
     needed.sort_unstable();
     Ok(needed)

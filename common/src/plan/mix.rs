@@ -84,7 +84,7 @@ fn portfolio(features: &Features) -> (Vec<Slot>, Vec<Slot>) {
     let learning =
         |budget, takes_start| can_learn.then(|| long(Strategy::Learning, budget, takes_start));
 
-    let first_budget = if has_max_waits { 30 * operations } else { 500 + 6 * operations };
+    let first_budget = if has_max_waits { 30 * operations } else { 1000 + 3 * operations };
     let mut opening =
         vec![long(Strategy::Insertion, first_budget, has_start), long(Strategy::Bounds, 0, false)];
     let mut cycle = Vec::new();
