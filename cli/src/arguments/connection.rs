@@ -36,7 +36,7 @@ impl ConnectionArguments {
     }
 }
 
-/// The token itself is never an argument, since other users can list a process's arguments.
+// The token itself is never an argument, since other users can list a process's arguments.
 #[derive(Args)]
 pub struct TokenArguments {
     /// A file that holds the farm's token; without it, SHOPFARM_TOKEN is the token

@@ -40,23 +40,41 @@ pub struct Arguments {
     pub log_format: LogFormat,
 }
 
+// Only the chosen command's options are built, which counts when a whole run takes 3 ms.
 #[derive(Subcommand)]
+#[command(defer = true)]
 pub enum Command {
+    /// Search on this machine's cores
     Solve(commands::Solve),
+    /// Verify a schedule, also one made elsewhere, and name each broken constraint
     Check(commands::Check),
+    /// Rerun a result's winning attempt alone, and print what it gives
     Replay(commands::Replay),
+    /// Print a problem as it was read
     Convert(commands::Convert),
+    /// Print a random problem with time windows and bounded waits
     Generate(commands::Generate),
+    /// Rerun Tables 1 to 3 of Oddi and Smith's paper, and print them beside its figures
     Study(commands::Study),
+    /// Search on a farm; Ctrl-C cancels the run
     Submit(commands::Submit),
+    /// Follow a run to its result, also one that has ended; Ctrl-C only detaches
     Wait(commands::Wait),
+    /// Stop a run; `wait` still gives its statistics and its best schedule
     Cancel(commands::Cancel),
+    /// Show the farm's workers and runs, or how one run is doing
     Status(commands::Status),
+    /// Delete runs that have ended, with their results and attempt logs
     Delete(commands::Delete),
+    /// Exit with 0 if the coordinator serves, and with 1 within 3 s if not; needs no token
     Health(commands::Health),
+    /// Keep runs, lend their attempts to workers, and serve the live page
     Coordinator(commands::Coordinator),
+    /// Run attempts for a coordinator; it keeps nothing, and reconnects by itself
     Worker(commands::Worker),
+    /// Print the JSON Schema of problems or of results
     Schema(commands::Schema),
+    /// Print a shell's completion script
     Completions(commands::Completions),
 }
 
@@ -70,7 +88,10 @@ mod tests {
     fn every_command_is_consistent_and_shows_an_example() {
         Arguments::command().debug_assert();
         for command in Arguments::command().get_subcommands() {
-            let help = command.clone().render_long_help().to_string();
+            let mut built = command.clone();
+            built.build();
+            let help = built.render_long_help().to_string();
+            assert!(help.starts_with(&command.get_about().unwrap().to_string()), "{help}");
             assert!(help.contains(&format!("shopfarm {}", command.get_name())), "{help}");
         }
     }

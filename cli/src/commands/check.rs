@@ -18,7 +18,6 @@ Examples:
   shopfarm check orders.xlsx edited-plan.xlsx
   shopfarm check ft06.txt made-elsewhere.json --deadline 55";
 
-/// Verify a schedule, also one made elsewhere, and name each broken constraint
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Check {

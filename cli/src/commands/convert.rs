@@ -22,7 +22,6 @@ Examples:
   shopfarm convert orders.xlsx
   shopfarm convert jobshop1.txt --instance ft10 --deadline 930 --to csv";
 
-/// Print a problem as it was read
 #[derive(Args)]
 #[command(after_help = CONVERT_EXAMPLES)]
 pub struct Convert {
@@ -59,7 +58,6 @@ enum Document {
     Result,
 }
 
-/// Print the JSON Schema of problems or of results
 #[derive(Args)]
 #[command(after_help = "Example:\n  shopfarm schema problem > problem.schema.json")]
 pub struct Schema {
@@ -83,7 +81,6 @@ Examples:
   source <(shopfarm completions bash)
   shopfarm completions fish > ~/.config/fish/completions/shopfarm.fish";
 
-/// Print a shell's completion script
 #[derive(Args)]
 #[command(after_help = COMPLETIONS_EXAMPLES)]
 pub struct Completions {

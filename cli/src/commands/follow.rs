@@ -23,7 +23,6 @@ Examples:
   shopfarm submit problem.json --coordinator https://farm.example.com:7411 --tls-ca ca.pem
   run=$(shopfarm submit problem.json --time-limit 8h --detach)";
 
-/// Search on a farm; Ctrl-C cancels the run
 #[derive(Args)]
 #[command(after_help = SUBMIT_EXAMPLES)]
 pub struct Submit {
@@ -112,7 +111,6 @@ Examples:
   shopfarm wait $run
   shopfarm wait $run --output plan.xlsx --attempt-log attempts.csv";
 
-/// Follow a run to its result, also one that has ended; Ctrl-C only detaches
 #[derive(Args)]
 #[command(after_help = WAIT_EXAMPLES)]
 pub struct Wait {

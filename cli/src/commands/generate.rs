@@ -12,7 +12,6 @@ Examples:
   shopfarm generate --jobs 25 --machines 5 --slack 0.1 --seed 7 > problem.json
   shopfarm generate --jobs 1000 --machines 10 --slack 0.8 | shopfarm solve -";
 
-/// Print a random problem with time windows and bounded waits
 #[derive(Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Generate {

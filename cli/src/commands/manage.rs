@@ -32,7 +32,6 @@ impl Call {
     }
 }
 
-/// Stop a run; `wait` still gives its statistics and its best schedule
 #[derive(Args)]
 #[command(after_help = "Example:\n  shopfarm cancel $run")]
 pub struct Cancel {
@@ -54,7 +53,6 @@ impl Cancel {
     }
 }
 
-/// Delete runs that have ended, with their results and attempt logs
 #[derive(Args)]
 #[command(after_help = "Example:\n  shopfarm delete $run")]
 pub struct Delete {
@@ -76,7 +74,6 @@ impl Delete {
     }
 }
 
-/// Exit with 0 if the coordinator serves, and with 1 within 3 s if not; needs no token
 #[derive(Args)]
 #[command(after_help = "Example, in a Dockerfile:\n  HEALTHCHECK CMD shopfarm health")]
 pub struct Health {

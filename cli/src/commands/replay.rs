@@ -29,7 +29,6 @@ Example:
   shopfarm submit problem.json --output result.json
   shopfarm replay problem.json result.json";
 
-/// Rerun a result's winning attempt alone, and print what it gives
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Replay {

@@ -18,7 +18,6 @@ Examples:
   shopfarm coordinator --listen 0.0.0.0:7411 --token-file token --data-dir /var/lib/shopfarm
   shopfarm coordinator --listen 0.0.0.0:7411 --token-file token --tls-cert farm.pem --tls-key farm.key";
 
-/// Keep runs, lend their attempts to workers, and serve the live page
 #[derive(Args)]
 #[command(after_help = COORDINATOR_EXAMPLES)]
 pub struct Coordinator {
@@ -64,7 +63,6 @@ Examples:
   shopfarm worker --coordinator http://10.0.0.5:7411 --token-file token --threads 16
   shopfarm worker --exit-when-idle 5m";
 
-/// Run attempts for a coordinator; it keeps nothing, and reconnects by itself
 #[derive(Args)]
 #[command(after_help = WORKER_EXAMPLES)]
 pub struct Worker {

@@ -24,7 +24,6 @@ Examples:
   shopfarm solve ft10.txt --deadline 930 --time-limit 5m --json
   shopfarm solve problem.json --minimize makespan --start-from yesterday.json";
 
-/// Search on this machine's cores
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Solve {

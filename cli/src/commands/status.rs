@@ -21,7 +21,6 @@ Examples:
   shopfarm status --limit 200 --json
   shopfarm status $run";
 
-/// Show the farm's workers and runs, or how one run is doing
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Status {

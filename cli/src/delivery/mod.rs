@@ -25,7 +25,7 @@ pub struct ResultArguments {
     pub outputs: Vec<PathBuf>,
 }
 
-/// For the commands that follow a run.
+// For the commands that follow a run. (clap would show a doc comment here as their summary.)
 #[derive(Args)]
 pub struct RunOutputArguments {
     #[command(flatten)]

@@ -36,7 +36,6 @@ Examples:
   shopfarm study --table 3 --seeds 1
   shopfarm study --seeds 100 --farm --json";
 
-/// Rerun Tables 1 to 3 of Oddi and Smith's paper, and print them beside its figures
 #[derive(Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
 pub struct Study {
