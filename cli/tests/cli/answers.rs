@@ -21,10 +21,8 @@ fn the_plating_line_defeats_one_pass_but_not_the_default() {
 
 #[test]
 fn running_out_is_never_worded_as_infeasible() {
-    let desk = Desk::new();
-    desk.write("shop.json", job_shop(12, 12));
-    let ended = desk.run("solve shop.json --deadline 900 --strategy dynamic --max-attempts 20");
-    let ended = ended.exits(4).prints("unknown: out of attempts").prints("Statistics: 20 attempts");
+    let ended = Desk::new().run(&format!("solve {PLATING} --strategy dynamic --max-attempts 2"));
+    let ended = ended.exits(4).prints("unknown: out of attempts").prints("Statistics: 2 attempts");
     assert!(!ended.stdout.contains("infeasible"));
 }
 
