@@ -82,7 +82,7 @@ class Record:
 
 
 def pooled_spreads(records: list[Record]) -> Spreads:
-    """One case has too few successes for a spread, so a family shares one around each case's mean."""
+    """A case has too few successes for a spread of its own, so its family shares one."""
     squares: dict[str, float] = defaultdict(float)
     freedom: dict[str, int] = defaultdict(int)
     for record in records:
