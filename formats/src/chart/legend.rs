@@ -1,14 +1,20 @@
 //! The key to a chart's marks. It lists only those that the chart has.
 
-use super::markup::{CHARACTER_WIDTH, put};
+use super::markup::CHARACTER_WIDTH;
 use super::{Bar, Chart};
 
 pub const HEIGHT: usize = 22;
 
+/// Marks that the view by machine does not have.
+const OF_JOBS: &str = "of-jobs";
 const BAR: &str = r#"<rect class="bar" y="4" width="22" height="13"/>"#;
 
-/// The SVG, and its width.
-pub(super) fn legend(chart: &Chart) -> (String, usize) {
+pub struct Key {
+    pub svg: String,
+    pub width: usize,
+}
+
+pub(super) fn legend(chart: &Chart) -> Vec<Key> {
     let any = |test: fn(&Bar) -> bool| chart.bars.iter().flatten().any(test);
     let waits = |bars: &Vec<Bar>| bars.array_windows().any(|[a, b]| a.span.end < b.span.start);
     let stretched = format!(r#"{BAR}<rect class="stretch" x="10" y="5" width="12" height="11"/>"#);
@@ -24,17 +30,17 @@ pub(super) fn legend(chart: &Chart) -> (String, usize) {
             "stretched",
         ),
         (any(|bar| bar.span.start == bar.span.end), "", upright("instant"), "length 0"),
-        (chart.bars.iter().any(waits), "", level("wait", 1), "wait"),
+        (chart.bars.iter().any(waits), OF_JOBS, level("wait", 1), "wait"),
         (
             any(|bar| bar.latest_start > Some(bar.span.start)),
-            "",
+            OF_JOBS,
             level("slack", 2),
             "room to start later",
         ),
-        (true, "", upright("release"), "release"),
+        (true, OF_JOBS, upright("release"), "release"),
         (
             chart.problem.jobs.iter().any(|job| job.deadline.is_some()),
-            "",
+            OF_JOBS,
             upright("deadline"),
             "deadline",
         ),
@@ -46,13 +52,11 @@ pub(super) fn legend(chart: &Chart) -> (String, usize) {
             "in the conflict",
         ),
     ];
-    let (mut svg, mut x) = (String::new(), 2);
-    for (_, class, mark, meaning) in entries.into_iter().filter(|&(is_used, ..)| is_used) {
-        put!(
-            svg,
-            r#"<g class="key {class}" transform="translate({x})">{mark}<text x="28" y="15">{meaning}</text></g>"#
-        );
-        x += 38 + (meaning.len() as f64 * (CHARACTER_WIDTH - 0.5)) as usize;
-    }
-    (svg, x)
+    let key = |(_, class, mark, meaning): (bool, &str, String, &str)| Key {
+        svg: format!(
+            r#"<g class="key {class}" transform="translate(2)">{mark}<text x="28" y="15">{meaning}</text></g>"#
+        ),
+        width: 36 + (meaning.len() as f64 * CHARACTER_WIDTH) as usize,
+    };
+    entries.into_iter().filter(|&(is_used, ..)| is_used).map(key).collect()
 }

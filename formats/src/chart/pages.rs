@@ -4,7 +4,7 @@ use shopfarm_common::problem::Problem;
 use shopfarm_common::result::RunResult;
 
 use super::Chart;
-use super::legend::{self, legend};
+use super::legend::{self, Key, legend};
 use super::markup::{Escaped, put, wrapped};
 use super::panel::{AXIS_HEIGHT, Frame, Painter, Panel};
 use crate::output::verdict;
@@ -61,7 +61,11 @@ pub fn svg(problem: &Problem, result: &RunResult) -> String {
         y += 20;
         put!(body, r#"<text class="verdict" y="{y}">{}</text>"#, Escaped(&line));
     }
-    put!(body, r#"<g transform="translate(0 {})">{}</g>"#, y + 12, legend(&chart).0);
+    let mut x = 0;
+    for Key { svg, width } in legend(&chart) {
+        put!(body, r#"<g transform="translate({x} {})">{svg}</g>"#, y + 12);
+        x += width;
+    }
     y += 12 + legend::HEIGHT;
     for Panel { caption, names, axis, plot, height, remark, .. } in &panels {
         y += 14;
@@ -133,7 +137,10 @@ pub fn html(problem: &Problem, result: &RunResult) -> String {
     for sentence in verdict::sentences(problem, result) {
         put!(sentences, "<p>{}</p>", Escaped(&sentence));
     }
-    let (title, (legend, legend_width)) = (Escaped(verdict::title(problem)), legend(&chart));
+    let (title, mut keys) = (Escaped(verdict::title(problem)), String::new());
+    for Key { svg, width } in legend(&chart) {
+        put!(keys, r#"<svg width="{width}" height="{}">{svg}</svg>"#, legend::HEIGHT);
+    }
     format!(
         r#"<!doctype html>
 <html lang="en">
@@ -148,7 +155,7 @@ pub fn html(problem: &Problem, result: &RunResult) -> String {
 <div id="verdict">{sentences}</div>
 <nav><span class="group">{buttons}</span>
 <span class="group"><button id="out" aria-label="Zoom out" disabled>&minus;</button><button id="in" aria-label="Zoom in">+</button></span>
-<svg width="{legend_width}" height="{legend_height}">{legend}</svg></nav>
+<span class="keys">{keys}</span></nav>
 {views}
 <p id="detail" class="remark">Point at an operation for its times. Click it to follow its job.</p>
 <script>{CHART_SCRIPT}</script>
@@ -156,6 +163,5 @@ pub fn html(problem: &Problem, result: &RunResult) -> String {
 </html>
 "#,
         subtitle = Escaped(&subtitle(problem)),
-        legend_height = legend::HEIGHT,
     )
 }

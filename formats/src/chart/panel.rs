@@ -19,6 +19,7 @@ const MOST_DETAILED_BARS: usize = 20_000;
 /// The page hides bars that are out of view in groups of this many.
 const TILE_BARS: usize = 25;
 const MOST_NAME_COLUMNS: usize = 28;
+const LEAST_LABEL_COLUMNS: usize = 4;
 
 /// How wide the plot is drawn.
 #[derive(Clone, Copy)]
@@ -147,7 +148,7 @@ impl<'a> Painter<'a> {
             let x = self.x(tick.time);
             put!(lines, r#"<line x1="{x}" x2="{x}" y2="{}"/>"#, self.panel.height);
             put!(labels, r#"<line x1="{x}" x2="{x}" y1="8" y2="{AXIS_HEIGHT}"/>"#);
-            if (1.0 - x.0) * width > tick.label.len() as f64 * CHARACTER_WIDTH {
+            if (1.0 - x.0) * width > (tick.label.len() + 1) as f64 * CHARACTER_WIDTH {
                 put!(labels, r#"<text x="{x}" dx="4" y="17">{}</text>"#, tick.label);
             }
         }
@@ -285,18 +286,27 @@ impl<'a> Painter<'a> {
             // Neighbours take turns at two heights, as their slacks overlap.
             self.rectangle("slack", start, latest, y + height + 1 + 2 * (bar.step % 2), 2);
         }
-        let needed = (label.width() + 1) as f64 * CHARACTER_WIDTH;
-        if let Some(zoom) =
-            (0..=self.frame.zooms).find(|zoom| pixels * f64::from(1 << zoom) >= needed)
-        {
-            let (x, y) = (self.x(start), y + height / 2 + 4);
+        self.label(start, y + height / 2 + 4, pixels, label);
+        self.panel.plot += "</g>\n";
+    }
+
+    /// In full from the first zoom at which it fits, and before any zoom as much as does.
+    fn label(&mut self, start: Time, y: usize, pixels: f64, label: &str) {
+        let x = self.x(start);
+        let room = |zoom: u32| ((pixels * f64::from(1 << zoom) - 2.0) / CHARACTER_WIDTH) as usize;
+        let mut write = |class: fmt::Arguments, text: &str| {
             put!(
                 self.panel.plot,
-                r#"<text class="z{zoom}" x="{x}" dx="4" y="{y}">{}</text>"#,
-                Escaped(label)
+                r#"<text class="{class}" x="{x}" dx="4" y="{y}">{}</text>"#,
+                Escaped(text)
             );
+        };
+        if let Some(zoom) = (0..=self.frame.zooms).find(|&zoom| room(zoom) >= label.width()) {
+            write(format_args!("z{zoom}"), label);
         }
-        self.panel.plot += "</g>\n";
+        if (LEAST_LABEL_COLUMNS..label.width()).contains(&room(0)) {
+            write(format_args!("t0"), &fitted(label, room(0)));
+        }
     }
 
     fn describe(&mut self, bar: &Bar) {

@@ -27,7 +27,7 @@ const remark = (text) => element("p", { class: "quiet" }, text);
 // Reports come in batches, so the rate is taken over the last few refreshes.
 function showRate(attempts) {
   samples.push({ attempts, at: performance.now() / 1000 });
-  samples.splice(0, samples.length - 4);
+  samples.splice(0, samples.length - 8);
   const [first, last] = [samples[0], samples.at(-1)];
   const rate = last.attempts > first.attempts ? (last.attempts - first.attempts) / (last.at - first.at) : 0;
   rates.push(rate);
