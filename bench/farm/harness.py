@@ -96,7 +96,7 @@ class Bench:
         """A 16x5 problem whose first schedule under `dynamic` comes after this many failures."""
         options = ("--strategy", "dynamic", "--reproducible", "--max-attempts", most_failures)
         for seed in range(200):
-            problem = self.generate(16, 5, slack=0.05, seed=seed)
+            problem = self.generate(16, 5, slack=-0.04, seed=seed)
             result = self.ask("solve", problem, *options)
             if result["status"] == "feasible" and result["winner"]["attempt"] >= least_failures:
                 return problem
