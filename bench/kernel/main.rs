@@ -33,8 +33,8 @@ struct Size {
 const SIZES: [Size; 4] = [
     Size { jobs: 16, machines: 5, slack: 0.1, problems: 20, attempts: 30 },
     Size { jobs: 25, machines: 5, slack: 0.1, problems: 20, attempts: 20 },
-    Size { jobs: 50, machines: 10, slack: 0.5, problems: 4, attempts: 3 },
-    Size { jobs: 100, machines: 10, slack: 0.5, problems: 2, attempts: 1 },
+    Size { jobs: 50, machines: 10, slack: 0.5, problems: 3, attempts: 2 },
+    Size { jobs: 100, machines: 10, slack: 0.5, problems: 1, attempts: 1 },
 ];
 
 #[derive(Clone, Copy, Default)]

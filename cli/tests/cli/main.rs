@@ -11,3 +11,4 @@ mod manual;
 mod problems;
 mod reproducing;
 mod shell;
+mod study;
