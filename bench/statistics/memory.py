@@ -13,8 +13,8 @@ import time
 from pathlib import Path
 
 PROBLEM = Path(__file__).resolve().parents[2] / "examples" / "plating-line.json"
-# Leases start at one attempt and grow to a fixed size, which a thousand attempts never reach.
-ALLOWANCE_MIB = 2.0
+# Peaks differ by a few hundred KiB from run to run. This is about one byte an attempt.
+ALLOWANCE_MIB = 1.0
 
 
 def full_pipe() -> tuple[int, int]:

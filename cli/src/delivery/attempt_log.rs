@@ -34,6 +34,11 @@ pub struct AttemptLog {
 
 impl AttemptLog {
     pub fn create(path: &Path) -> Result<Self, Failure> {
+        if path == Path::new("-") {
+            return Err(Failure::bad_input(
+                "--attempt-log needs a file: standard output holds the result",
+            ));
+        }
         let file = WholeFile::create(path)
             .map_err(|error| Failure::bad_input(cannot_write(path, error)))?;
         let mut writer = csv::Writer::from_writer(file);

@@ -13,7 +13,8 @@ use super::{Table, write_heading, write_prose};
 const FEWEST_TRIALS: u64 = 3;
 
 pub fn write_forecast(out: &mut impl Write, summary: &Summary) -> io::Result<()> {
-    if summary.outcomes.count(Outcome::Infeasible) > 0 {
+    let is_deterministic = summary.strategies.iter().all(|entry| entry.forecast.is_none());
+    if is_deterministic || summary.outcomes.count(Outcome::Infeasible) > 0 {
         return Ok(());
     }
     let forecasts: Vec<_> = (summary.strategies.iter())

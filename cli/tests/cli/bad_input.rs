@@ -65,6 +65,7 @@ fn a_bad_output_path_is_reported_before_the_search_and_harms_no_file() {
         ("--output plan.pdf", "xlsx"),
         ("--attempt-log missing/log.csv", "missing/log.csv"),
         ("--attempt-log examples", "examples"),
+        ("--attempt-log -", "needs a file"),
         ("--output ./examples/plating-line.json", "replace the problem"),
         ("--output log.csv --attempt-log ./log.csv", "replace the attempt log"),
     ] {
