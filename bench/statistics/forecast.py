@@ -1,13 +1,12 @@
 #!/usr/bin/env python3
 """Hold the forecast against real runs on one and two threads.
 
-For each size it takes the first generated problem that sampling solves in about one attempt of a
+For each size it takes the first generated problem that sampling solves in one to four attempts of a
 hundred. One long run with --keep-going gives the forecast; many ordinary runs, each with a seed of
 its own, give the truth. Run it on two idle cores.
 """
 
 import argparse
-import itertools
 import json
 import statistics
 import subprocess
@@ -17,9 +16,10 @@ from pathlib import Path
 from typing import Any
 
 STRATEGY = "dynamic:beta=0.05"
-CHANCES = (0.005, 0.02)
-PILOT_ATTEMPTS = 600
-FORECAST_ATTEMPTS = 15_000
+CHANCES = (0.01, 0.04)
+MOST_PROBLEMS = 200
+PILOT_ATTEMPTS = 300
+FORECAST_ATTEMPTS = 8_000
 # Both sides are samples: each has a standard error of about 8%, and the 95% time of more.
 TOLERANCE = 1.5
 
@@ -41,15 +41,15 @@ def forecast_of(result: dict[str, Any]) -> dict[str, Any]:
 def choose_problem(shopfarm: str, size: str, problem: Path) -> int:
     """Write the problem, and return its seed."""
     jobs, machines = size.split("x")
-    for seed in itertools.count():
-        options = f"--jobs {jobs} --machines {machines} --slack 0.1 --seed {seed}"
+    for seed in range(MOST_PROBLEMS):
+        options = f"--jobs {jobs} --machines {machines} --slack 0 --seed {seed}"
         problem.write_bytes(subprocess.check_output([shopfarm, "generate", *options.split()]))
         if solve(shopfarm, problem, "--max-attempts 10")["status"] != "unknown":
             continue
         pilot = solve(shopfarm, problem, f"--keep-going --max-attempts {PILOT_ATTEMPTS}")
         if CHANCES[0] <= forecast_of(pilot)["chance"]["estimate"] <= CHANCES[1]:
-            break
-    return seed
+            return seed
+    sys.exit(f"none of {MOST_PROBLEMS} problems of size {size} has a chance in {CHANCES}")
 
 
 def compare(shopfarm: str, size: str, problem: Path, runs: int) -> bool:
