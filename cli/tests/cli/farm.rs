@@ -5,12 +5,12 @@ use serde_json::Value;
 use crate::harness::{Desk, eventually, items};
 use crate::problems::{ENDLESS, PLATING, assert_valid, job_shop, parse};
 
-fn detach(desk: &Desk, arguments: &str) -> String {
+pub fn detach(desk: &Desk, arguments: &str) -> String {
     let submitted = desk.run(&format!("submit {arguments} --detach --json")).json(0);
     submitted["run"].as_str().unwrap().to_owned()
 }
 
-fn wait_until_busy(desk: &Desk, threads: u64) {
+pub fn wait_until_busy(desk: &Desk, threads: u64) {
     eventually(&format!("{threads} threads are busy"), || {
         let status = desk.run("status --json").json(0);
         let busy = items(&status["workers"]).iter().map(|worker| worker["busy"].as_u64().unwrap());
@@ -18,7 +18,7 @@ fn wait_until_busy(desk: &Desk, threads: u64) {
     });
 }
 
-fn status_of(desk: &Desk, run: &str) -> Value {
+pub fn status_of(desk: &Desk, run: &str) -> Value {
     desk.run(&format!("status {run} --json")).json(0)
 }
 

@@ -95,7 +95,11 @@ impl Desk {
     }
 
     pub fn shell(&self, script: &str) -> Ended {
-        self.spawn(Command::new("bash").args(["-c", script]), script).wait()
+        self.start_shell(script).wait()
+    }
+
+    pub fn start_shell(&self, script: &str) -> Process {
+        self.spawn(Command::new("bash").args(["-c", script]), script)
     }
 
     /// Starts a coordinator on a free port, and points later commands at it.

@@ -5,10 +5,13 @@
 mod answers;
 mod bad_input;
 mod farm;
+mod faults;
 mod files;
 mod harness;
 mod manual;
 mod problems;
+mod protocol;
 mod reproducing;
 mod shell;
 mod study;
+mod tls;

@@ -1,0 +1,138 @@
+//! Real processes that are frozen, ended, starved of disk or started twice.
+
+use serde_json::Value;
+
+use crate::farm::{detach, status_of, wait_until_busy};
+use crate::harness::{Desk, eventually, items};
+use crate::problems::{ENDLESS, PLATING, assert_valid, job_shop, parse};
+
+fn worker_names(desk: &Desk) -> Vec<Value> {
+    let status = desk.run("status --json").json(0);
+    items(&status["workers"]).iter().map(|worker| worker["name"].clone()).collect()
+}
+
+#[test]
+fn a_frozen_worker_holds_nothing_up_and_comes_back_by_itself() {
+    let mut desk = Desk::new();
+    let _coordinator = desk.start_coordinator();
+    let frozen = desk.start_worker("frozen");
+    frozen.signal("STOP");
+    let run =
+        detach(&desk, &format!("{PLATING} --strategy dynamic --keep-going --max-attempts 50"));
+    let _other = desk.start_worker("other");
+
+    let statistics = &parse(&desk.run(&format!("wait {run} --json")).stdout)["statistics"];
+    assert_eq!(statistics["attempts"], 50);
+    assert_eq!(items(&statistics["workers"]).len(), 1);
+    eventually("it is dropped", || (worker_names(&desk) == ["other"]).then_some(()));
+    frozen.signal("CONT");
+    eventually("it is back", || (worker_names(&desk) == ["other", "frozen"]).then_some(()));
+}
+
+#[test]
+fn sigterm_hands_leases_back_and_kills_fail_only_the_run_that_draws_them() {
+    let mut desk = Desk::new();
+    let mut coordinator = desk.start_coordinator();
+    desk.write("shop.json", job_shop(190, 20));
+    let run = detach(&desk, &format!("shop.json {ENDLESS}"));
+    let polite = desk.start_worker("polite");
+    wait_until_busy(&desk, 1);
+    polite.signal("TERM");
+    polite.wait().exits(0);
+    assert!(!coordinator.says("a worker left").contains("lost a worker"));
+
+    let mut kills = 0;
+    while status_of(&desk, &run)["status"] == "running" {
+        let victim = desk.start_worker(&format!("victim-{kills}"));
+        std::thread::sleep(std::time::Duration::from_millis(60));
+        drop(victim);
+        kills += 1;
+        eventually("it is missed", || worker_names(&desk).is_empty().then_some(()));
+    }
+    assert!(kills >= 8, "{kills}");
+    let result = desk.run(&format!("wait {run} --json")).json(1);
+    assert_eq!(result["status"], "failed");
+    let _worker = desk.start_worker("survivor");
+    desk.run(&format!("submit {PLATING}")).exits(0);
+}
+
+#[test]
+fn a_stopped_coordinator_keeps_the_best_schedule_and_the_clock() {
+    let mut desk = Desk::new();
+    let coordinator = desk.start_coordinator();
+    let worker = desk.start_worker("w");
+    desk.write("shop.json", job_shop(20, 15));
+    let run = detach(&desk, "shop.json --minimize makespan --time-limit none");
+    let seen = eventually("there is a schedule", || {
+        Some(desk.run("status --json").json(0)["runs"][0].clone())
+            .filter(|it| it["makespan"].is_i64())
+    });
+    coordinator.signal("TERM");
+    coordinator.wait().exits(0);
+    drop(worker);
+
+    let _coordinator = desk.start_coordinator();
+    desk.run(&format!("cancel {run}")).exits(0);
+    let result = desk.run(&format!("wait {run} --json")).json(130);
+    assert_valid(&parse(&desk.read("shop.json")), &result);
+    assert!(result["makespan"].as_i64() <= seen["makespan"].as_i64());
+    assert!(result["statistics"]["elapsed_seconds"].as_f64() >= seen["elapsed_seconds"].as_f64());
+}
+
+#[test]
+fn a_folder_in_use_or_from_a_newer_release_is_refused_untouched() {
+    const AGAIN: &str = "coordinator --listen 127.0.0.1:0 --data-dir data";
+    /// Where an SQLite file keeps the last byte of its `user_version`.
+    const VERSION_BYTE: usize = 63;
+    let mut desk = Desk::new();
+    let coordinator = desk.start_coordinator();
+    let run = detach(&desk, PLATING);
+    desk.run(AGAIN).exits(1).says("already in use by another coordinator");
+    assert_eq!(status_of(&desk, &run)["status"], "queued");
+    coordinator.signal("TERM");
+    coordinator.wait().exits(0);
+
+    let path = desk.path("data/shopfarm.db");
+    let mut bytes = std::fs::read(&path).unwrap();
+    bytes[VERSION_BYTE] += 1;
+    std::fs::write(&path, &bytes).unwrap();
+    desk.run(AGAIN).exits(1).says("a newer shopfarm");
+    assert_eq!(std::fs::read(&path).unwrap(), bytes);
+}
+
+#[test]
+fn a_full_disk_refuses_clearly_and_loses_nothing() {
+    let mut desk = Desk::new();
+    let mut cramped = desk.start_shell(
+        "ulimit -f 400; exec shopfarm coordinator --listen 127.0.0.1:0 --data-dir data",
+    );
+    desk.set("SHOPFARM_COORDINATOR", &cramped.url());
+    desk.write("huge.json", job_shop(3000, 20));
+    // This one fits, but its result does not.
+    desk.write("large.json", job_shop(700, 20));
+    desk.run("submit huge.json --detach").exits(1).says("disk");
+    let run = detach(&desk, "large.json");
+    let worker = desk.start_worker("w");
+    desk.run(&format!("wait {run}")).exits(1).says("will be stored once there is room");
+    drop((cramped, worker));
+
+    let _farm = [desk.start_coordinator(), desk.start_worker("w")];
+    assert_eq!(items(&desk.run("status --json").json(0)["runs"]).len(), 1);
+    desk.run(&format!("wait {run} --output plan.json")).exits(0);
+    desk.run("check large.json plan.json").exits(0);
+}
+
+#[test]
+fn connections_past_the_limit_are_told_so() {
+    let mut desk = Desk::new();
+    let mut coordinator = desk.start_shell(
+        "ulimit -n 70; exec shopfarm coordinator --listen 127.0.0.1:0 --data-dir data",
+    );
+    let url = coordinator.url();
+    desk.set("SHOPFARM_COORDINATOR", &url);
+    let connect = |_| std::net::TcpStream::connect(url.replace("http://", "")).unwrap();
+    let crowd: Vec<_> = (0..6).map(connect).collect();
+    desk.run("status").exits(1).says("limit of 6 connections");
+    drop(crowd);
+    eventually("there is room again", || (desk.run("status").code == Some(0)).then_some(()));
+}
