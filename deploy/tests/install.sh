@@ -6,6 +6,8 @@ source "$(dirname "$0")/common.sh" /dev/null
 
 checkout=$PWD
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$checkout/target}
+# Packaged crates lack the workspace's profile. With this both ways share their dependencies.
+export CARGO_PROFILE_DEV_DEBUG=false
 
 # Deletes the sources first, so that the binary cannot lean on them.
 solve_with() {
@@ -19,7 +21,8 @@ solve_with() {
 
 cd "$scratch"
 step "cargo install --git"
-cargo install --locked --debug --git "file://$checkout" --root "$scratch/from-git"
+cargo install --locked --debug --git "file://$checkout" --root "$scratch/from-git" \
+    --config=profile.dev.package.shopfarm-{solver,common}.opt-level=0
 solve_with from-git
 
 step "cargo package --workspace"
