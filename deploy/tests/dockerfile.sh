@@ -1,34 +1,40 @@
 #!/usr/bin/env bash
 # Builds the whole Dockerfile from source and solves a problem in the image, with nothing pulled.
-# Debian's base system stands in for the runtime image; the same with gcc, this machine's Rust and
-# the locked crates stands in for the builder. Needs root and debootstrap.
+# This machine's own Debian packages stand in for the runtime image. The same with gcc, this
+# machine's Rust and the locked crates stand in for the builder.
 # shellcheck source=deploy/tests/docker.sh
 source "$(dirname "$0")/docker.sh" /dev/null
 
-root=$scratch/root
-import() {
-    tar -C "$root" --format posix -c . | docker import --change "LABEL stand-in=$name" "${@:2}" - "$1"
+# The files of some installed packages and of all that they depend on.
+files_of() {
+    apt-cache depends --recurse --installed --important "$@" | grep '^[a-z]' |
+        { xargs dpkg --listfiles 2>/dev/null || true; } | grep -E '^/(usr|bin|lib|lib64)(/|$)' |
+        grep -v '^/usr/share' | sed -E 's,^/(bin|lib|lib64)/,/usr/\1/,' | sort -u
 }
-copy_in() { cp --archive --parents --target-directory "$root" "$@"; }
+pack() { tar --create --format posix --ignore-failed-read --warning none "$@" 2>/dev/null; }
+import() { docker import --change "LABEL stand-in=$name" "${@:2}" - "$1" >/dev/null; }
 
 step "the runtime image"
-quietly debootstrap --variant minbase bookworm "$root"
-quietly import "$RUNTIME_IMAGE"
+mkdir -p "$scratch/root/tmp"
+files_of bash dash coreutils libgcc-s1 >"$scratch/runtime"
+pack --no-recursion --files-from "$scratch/runtime" | import "$RUNTIME_IMAGE"
 
 step "the builder image"
-quietly chroot "$root" apt-get install --yes --no-install-recommends gcc libc6-dev
+files_of dash coreutils gcc libc6-dev >"$scratch/builder"
 toolchain=$(rustc --print sysroot)
 cargo_home=${CARGO_HOME:-$HOME/.cargo}
-cargo fetch --locked
-copy_in "$toolchain"/{bin,lib} "$cargo_home/registry"
-# Dependencies that this machine has compiled need not be compiled again. Our own crates always are.
-mkdir "$root/compiled"
-if [[ -d target/release ]]; then
-    cp --archive target/release "$root/compiled"
-    rm -rf "$root"/compiled/release/{.fingerprint/,}shopfarm*
-fi
-quietly import "$BUILDER_IMAGE" --change "ENV PATH=$toolchain/bin:/usr/bin:/bin" \
-    --change "ENV CARGO_HOME=$cargo_home CARGO_NET_OFFLINE=true CARGO_TARGET_DIR=/compiled"
+cargo fetch --locked --quiet
+# To save many minutes, dependencies that this machine has compiled are not compiled again, and our
+# own crates, which always are, are not optimised.
+mkdir -p target/release "$scratch/root/usr/bin" "$scratch/root/.cargo"
+ln -s gcc "$scratch/root/usr/bin/cc"
+printf '[profile.release.package.%s]\nopt-level = 0\n' \
+    shopfarm shopfarm-{common,coordinator,formats,proto,solver,worker} >"$scratch/root/.cargo/config.toml"
+pack --no-recursion --files-from "$scratch/builder" --recursion \
+    "$toolchain"/{bin,lib} "$cargo_home/registry" -C "$scratch/root" tmp usr/bin/cc .cargo \
+    -C "$PWD" --exclude '*shopfarm*' target/release |
+    import "$BUILDER_IMAGE" --change "ENV PATH=$toolchain/bin:/usr/bin" \
+        --change "ENV CARGO_HOME=$cargo_home CARGO_NET_OFFLINE=true CARGO_TARGET_DIR=/target"
 
 step "the Dockerfile"
 build_image
