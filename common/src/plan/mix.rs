@@ -5,7 +5,7 @@ use super::features::Features;
 use crate::strategy::Strategy;
 
 /// A local search's budget for each operation, and its bounds.
-const SEARCH_PER_OPERATION: u64 = 3000;
+const SEARCH_PER_OPERATION: u64 = 6000;
 const LEAST_SEARCH: u64 = 100_000;
 const MOST_SEARCH: u64 = 3_000_000;
 
@@ -13,6 +13,11 @@ const MOST_SEARCH: u64 = 3_000_000;
 const PROOF: u64 = 4_000_000;
 /// Past this many pairs a proof tends to come at once or not for hours, so the first is kept short.
 const PROVABLE_PAIRS: u64 = 2000;
+const PROVABLE_PAIRS_WITH_WAITS: u64 = 1100;
+/// Up to this many it comes sooner than a local search would give up.
+const TRIVIAL_PAIRS: u64 = 300;
+/// Up to this many it is also a quick way to mend a schedule that is slightly late.
+const MOST_POLISHED_PAIRS: u64 = 10_000;
 const LEAST_PROOF: u64 = 20_000;
 
 /// Past this size one attempt of the paper's sampling takes too long for what it adds.
@@ -84,29 +89,39 @@ fn portfolio(features: &Features) -> (Vec<Slot>, Vec<Slot>) {
     let learning =
         |budget, takes_start| can_learn.then(|| long(Strategy::Learning, budget, takes_start));
 
-    let first_budget = if has_max_waits { 30 * operations } else { 1000 + 3 * operations };
+    let first_budget = if has_max_waits { 2000 + 30 * operations } else { 1000 + 3 * operations };
     let mut opening =
         vec![long(Strategy::Insertion, first_budget, has_start), long(Strategy::Bounds, 0, false)];
     let mut cycle = Vec::new();
     if features.minimises {
         cycle.push(long(local, search, has_start));
-        cycle.extend(learning(first_proof(pairs).max(search), true));
+        cycle.extend(learning(first_proof(features).max(search), true));
         cycle.push(long(Strategy::Neighbourhood, search, true));
         cycle.push(long(local, 2 * search, true));
         cycle.push(long(Strategy::Bounds, search / 2, true));
         return (opening, cycle);
     }
+    // Tabu search restarts by itself. Insertion levels off sooner, and clause learning near its
+    // best schedule often closes the gap.
+    let first_search = if has_max_waits { search / 4 } else { 2 * search };
     let haste = ramp(features);
-    opening.push(long(local, search >> haste, has_start));
-    opening.extend(learning(first_proof(pairs) >> haste, has_start));
-    cycle.push(long(local, 2 * search, false));
-    cycle.extend((pairs > PROVABLE_PAIRS).then(|| long(Strategy::Bounds, search / 20, true)));
-    cycle.push(long(Strategy::Neighbourhood, search, true));
-    cycle.push(long(local, 3 * search, false));
+    opening.push(long(local, first_search >> haste, has_start));
+    opening.extend(learning(first_proof(features) >> haste, has_start));
+    if pairs <= TRIVIAL_PAIRS {
+        opening[2..].reverse();
+    }
+    let polish =
+        learning(search / 5, true).filter(|_| has_max_waits && pairs <= MOST_POLISHED_PAIRS);
+    cycle.push(long(local, 2 * first_search, false));
+    cycle.extend(polish);
+    cycle.extend((pairs > PROVABLE_PAIRS).then(|| long(Strategy::Bounds, search / 40, true)));
+    cycle.push(long(Strategy::Neighbourhood, search / 2, true));
+    cycle.extend(polish);
+    cycle.push(long(local, first_search, false));
     let sampling = long(Strategy::Dynamic { alpha: None, beta: Some(0.05) }, u64::MAX, false);
     let samples = (MOST_SAMPLED_OPERATIONS / operations.max(1)).pow(2).min(MOST_SAMPLES);
     cycle.extend((0..samples).map(|_| sampling));
-    cycle.extend(learning((2 * first_proof(pairs)).max(search), true));
+    cycle.extend(learning((2 * first_proof(features)).max(search / 2), true));
     (opening, cycle)
 }
 
@@ -119,8 +134,9 @@ fn search_budget(features: &Features) -> u64 {
     (SEARCH_PER_OPERATION * features.operations).clamp(LEAST_SEARCH, MOST_SEARCH)
 }
 
-fn first_proof(pairs: u64) -> u64 {
-    let shrink = |budget: u64, _| budget * PROVABLE_PAIRS / pairs.max(PROVABLE_PAIRS);
+fn first_proof(features: &Features) -> u64 {
+    let provable = if features.has_max_waits { PROVABLE_PAIRS_WITH_WAITS } else { PROVABLE_PAIRS };
+    let shrink = |budget: u64, _| budget * provable / features.pairs.max(provable);
     (0..8).fold(PROOF, shrink).max(LEAST_PROOF)
 }
 
