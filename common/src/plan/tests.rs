@@ -57,6 +57,9 @@ fn auto_counts_turns_and_lets_proofs_grow_while_most_attempts_stay_short() {
     let proofs: Vec<&Slot> = slots.iter().filter(|it| it.strategy == Strategy::Learning).collect();
     assert!(proofs.iter().map(|slot| slot.turn).eq(0..proofs.len() as u64));
     assert!(proofs.iter().any(|slot| slot.budget >= 100 * proofs[0].budget));
-    assert!(slots.iter().filter(|slot| slot.budget <= proofs[0].budget).count() > 1000);
+    // Sampling has no budget, as it ends by itself.
+    let budgeted: Vec<&Slot> = slots.iter().filter(|slot| !slot.strategy.is_sp_pcp()).collect();
+    let short = budgeted.iter().filter(|slot| slot.budget <= proofs[0].budget);
+    assert!(2 * short.count() > budgeted.len());
     assert!(auto.slot(u64::MAX).budget > 0);
 }

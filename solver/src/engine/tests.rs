@@ -20,7 +20,7 @@ fn nothing_learnt_excludes_a_planted_schedule() {
     let control = &mut Unattended;
     let meter = &mut Meter::new(control);
     let mut clauses_checked = 0;
-    for seed in 0..100 {
+    for seed in 0..150 {
         let problem = crowded(seed, 7, 6);
         let shop = Shop::new(&due_by(&problem, least_makespan(&problem).unwrap()));
         let network = Network::new(&piece::whole(&shop, &shop.deadlines(None)), meter).unwrap();
