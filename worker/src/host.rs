@@ -1,4 +1,4 @@
-//! What a worker learns from the machine that it runs on.
+//! What a worker learns from the machine that it runs on, and asks of it.
 
 use shopfarm_proto::work::MOST_THREADS;
 
@@ -19,6 +19,13 @@ fn slurm_cpus(variable: impl Fn(&str) -> Option<String>) -> Option<usize> {
 fn tasks_on_node(variable: impl Fn(&str) -> Option<String>) -> Option<usize> {
     // The list reads like "4(x2),3". Its first count is the largest.
     variable("SLURM_STEP_TASKS_PER_NODE")?.split(['(', ',']).next()?.parse().ok().filter(|&n| n > 0)
+}
+
+/// Lets the threads that carry a cancel get a core at once, where attempts fill them all.
+pub(crate) fn lower_own_priority() {
+    // Only Linux keeps a priority for each thread. Failing to lower it costs a few milliseconds.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::nice(5);
 }
 
 pub(crate) fn default_name() -> String {

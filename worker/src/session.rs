@@ -47,7 +47,8 @@ impl Session {
     pub(crate) async fn join(config: &Config, name: &str) -> Result<Self, FarmError> {
         let channel = config.remote.channel().await?;
         let mut client = WorkClient::new(channel).max_decoding_message_size(MOST_MESSAGE_BYTES);
-        let (crew, (outbox, messages)) = (Crew::new(config.threads), unbounded_channel());
+        let crew = Crew::with_thread_start(config.threads, crate::host::lower_own_priority);
+        let (outbox, messages) = unbounded_channel();
         let reports = outbox.clone();
         crew.connect(Box::new(move |report| _ = reports.send(Up::Report((&report).into()))));
         let (name, threads) = (name.to_owned(), crew.threads() as u32);

@@ -28,6 +28,7 @@ pub struct Crew(Arc<Shared>);
 
 struct Shared {
     threads: usize,
+    on_thread_start: fn(),
     board: Mutex<Board>,
     has_ready_task: Condvar,
     /// Someone waits for a seat. Attempts read this instead of taking the lock.
@@ -37,9 +38,14 @@ struct Shared {
 
 impl Crew {
     pub fn new(threads: usize) -> Self {
+        Self::with_thread_start(threads, || ())
+    }
+
+    pub(crate) fn with_thread_start(threads: usize, on_thread_start: fn()) -> Self {
         let threads = threads.clamp(1, MOST_THREADS);
         Self(Arc::new(Shared {
             threads,
+            on_thread_start,
             board: Mutex::new(Board::new(threads)),
             has_ready_task: Condvar::new(),
             is_contended: AtomicBool::new(false),
@@ -119,6 +125,7 @@ impl Shared {
     }
 
     fn work(&self) {
+        (self.on_thread_start)();
         let mut workspace = Workspace::default();
         while let Some(task) = self.next_task() {
             let last_report = shift::work_through(self, &task, &mut workspace);
