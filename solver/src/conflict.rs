@@ -58,10 +58,6 @@ pub(crate) fn on_machines(
     Conflict { jobs, machines, minimal, message }
 }
 
-pub(crate) fn of_shortfall(problem: &Problem, shortfall: Shortfall) -> Conflict {
-    described(problem, shortfall, false)
-}
-
 /// `is_minimal` says that the shortfall's jobs are known to be.
 pub(crate) fn described(problem: &Problem, shortfall: Shortfall, is_minimal: bool) -> Conflict {
     let time = &problem.time;

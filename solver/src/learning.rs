@@ -10,7 +10,7 @@ use shopfarm_common::problem::Problem;
 use crate::conflict;
 use crate::control::{Control, Stopped};
 use crate::engine::{Engine, Limit, Network, Verdict, piece};
-use crate::insertion::meter::{Meter, TICKS_PER_UNIT};
+use crate::meter::{Meter, TICKS_PER_UNIT};
 use crate::shop::Shop;
 
 pub(crate) fn attempt(

@@ -8,11 +8,13 @@ mod control;
 mod engine;
 mod insertion;
 mod learning;
+mod meter;
 mod neighbourhood;
 pub mod paper;
 mod shared;
 mod shop;
 mod shrink;
+mod soft;
 mod tabu;
 #[cfg(test)]
 mod tests;

@@ -15,7 +15,7 @@ use shopfarm_common::strategy::Strategy;
 
 use crate::bounds::load::{Loads, Shortfall, least_length};
 use crate::control::{Control, Stopped};
-use crate::insertion::meter::Meter;
+use crate::meter::Meter;
 use crate::{Prepared, Workspace, conflict};
 
 const FIRST_BUDGET: u64 = 3000;

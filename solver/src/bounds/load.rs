@@ -7,7 +7,7 @@ use shopfarm_common::problem::{Job, JobIndex, MachineIndex, Problem};
 use shopfarm_common::time::Time;
 
 use crate::control::Stopped;
-use crate::insertion::meter::Meter;
+use crate::meter::Meter;
 
 /// A reason for infeasibility that takes no search to see.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -13,7 +13,7 @@ use shopfarm_common::plan::{MOST_LEARNING_PAIRS, pair_count};
 use self::load::Loads;
 use self::probe::Prober;
 use crate::control::{Control, Stopped};
-use crate::insertion::meter::{Meter, TICKS_PER_UNIT};
+use crate::meter::{Meter, TICKS_PER_UNIT};
 use crate::{Prepared, conflict};
 
 pub(crate) fn attempt(
@@ -25,7 +25,7 @@ pub(crate) fn attempt(
     let meter = &mut Meter::new(control);
     let loads = Loads::new(problem, meter)?;
     let mut ending = Ending::bare(Outcome::DeadEnd, Effort::default());
-    ending.conflict = loads.shortfall(meter)?.map(|it| conflict::of_shortfall(problem, it));
+    ending.conflict = loads.shortfall(meter)?.map(|it| conflict::described(problem, it, false));
     if attempt.goal == Goal::LeastMakespan {
         ending.lower_bound = Some(loads.least_makespan(meter)?);
     }

@@ -11,7 +11,7 @@ use shopfarm_common::time::Time;
 use super::load::least_length;
 use crate::control::Stopped;
 use crate::engine::{Engine, Limit, Network, Verdict, piece};
-use crate::insertion::meter::Meter;
+use crate::meter::Meter;
 use crate::shop::Shop;
 
 /// Each probe may take this share of the budget.

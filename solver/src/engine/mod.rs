@@ -31,7 +31,7 @@ pub(crate) use self::network::Network;
 use self::propagate::Agenda;
 use self::trail::{Cause, Literal, Reason, Side, Trail};
 use crate::control::Stopped;
-use crate::insertion::meter::Meter;
+use crate::meter::Meter;
 
 /// Work is counted in the meter's ticks.
 const WORK_PER_CHECKPOINT: u64 = 100_000;

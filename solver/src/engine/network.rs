@@ -10,7 +10,7 @@ use shopfarm_common::time::Time;
 use super::piece::{Step, Window};
 use super::trail::{ALWAYS, Literal, Side};
 use crate::control::Stopped;
-use crate::insertion::meter::Meter;
+use crate::meter::Meter;
 
 /// 0 is forwards and 1 is backwards.
 pub(super) type Direction = usize;

@@ -9,31 +9,20 @@
 //! growing width supply the schedules to work on. Turn 0 begins by a fixed rule, and later turns
 //! from random priorities.
 
-mod dispatch;
-pub(crate) mod layout;
-pub(crate) mod meter;
-pub(crate) mod orders;
-pub(crate) mod passes;
-pub(crate) mod pursuit;
 mod reinsertion;
 mod rigid;
-pub(crate) mod start;
 #[cfg(test)]
 mod tests;
-mod timetable;
-#[cfg(test)]
-pub(crate) mod trials;
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use shopfarm_common::attempt::{Attempt, Ending};
 use shopfarm_common::time::Time;
 
-use self::layout::Layout;
-use self::meter::Meter;
-use self::pursuit::Pursuit;
 use crate::control::{Control, Stopped};
 use crate::shop::Shop;
+use crate::soft::pursuit::Pursuit;
+use crate::soft::{passes, start};
 
 /// Pairs of passes that may gain nothing before a fresh start, or before reinsertion takes over.
 const DISPATCH_PATIENCE: usize = 10;
@@ -46,7 +35,7 @@ pub(crate) fn attempt(
 ) -> Result<Ending, Stopped> {
     let mut pursuit = Pursuit::new(shop, attempt, control);
     let mut random = Xoshiro256PlusPlus::seed_from_u64(attempt.seed);
-    let mut starts = first_starts(shop, &pursuit.layout, attempt, &mut pursuit.meter)?;
+    let mut starts = start::first_starts(shop, &pursuit.layout, attempt, &mut pursuit.meter)?;
     if attempt.turn == 0 {
         pursuit.hasten_offer();
     }
@@ -76,27 +65,5 @@ fn improve(
         rigid::search(pursuit, pursuit.layout.length(&starts), random)
     } else {
         reinsertion::improve(pursuit, &starts, usize::MAX, random)
-    }
-}
-
-/// The schedule that a search begins from. It breaks nothing but deadlines, and is the earliest
-/// with its machine orders.
-///
-/// It has the orders of the given start if these still have a schedule, and otherwise resembles
-/// it. Without a given start it is built afresh: by rule on turn 0, and varied by the seed later.
-pub(crate) fn first_starts(
-    shop: &Shop,
-    layout: &Layout,
-    attempt: &Attempt,
-    meter: &mut Meter,
-) -> Result<Vec<Time>, Stopped> {
-    match attempt.given.start.as_deref() {
-        Some(guide) if guide.spans.len() == layout.steps.len() => {
-            start::follow(shop, layout, guide, meter)
-        }
-        _ => {
-            let mut random = Xoshiro256PlusPlus::seed_from_u64(!attempt.seed);
-            start::construct(layout, (attempt.turn > 0).then_some(&mut random), meter)
-        }
     }
 }

@@ -9,12 +9,12 @@ use shopfarm_common::schedule::{Schedule, Span};
 use shopfarm_common::strategy::Strategy::Insertion;
 use shopfarm_common::time::Time;
 
-use super::first_starts;
-use super::layout::Layout;
-use super::meter::Meter;
-use super::trials::*;
 use crate::control::{Stopped, Unattended};
+use crate::meter::Meter;
 use crate::shop::Shop;
+use crate::soft::layout::Layout;
+use crate::soft::start::first_starts;
+use crate::tests::trials::*;
 
 fn start_from(problem: &Problem, guide: Option<Schedule>, turn: u64) -> Schedule {
     let (shop, mut attempt) = (Shop::new(problem), attempt_of(Insertion, turn, 0));

@@ -16,10 +16,10 @@ use self::slice::{Current, Slice};
 use crate::control::{Control, Stopped};
 use crate::engine::piece::Step;
 use crate::engine::{Engine, Limit, Network, Verdict};
-use crate::insertion::meter::Meter;
-use crate::insertion::pursuit::Pursuit;
-use crate::insertion::{self, passes};
+use crate::meter::Meter;
 use crate::shop::Shop;
+use crate::soft::pursuit::Pursuit;
+use crate::soft::{passes, start};
 
 /// No slice has more tasks, however large the shop, nor more than this many for each machine.
 const MOST_SLICE_TASKS: usize = 2000;
@@ -56,7 +56,7 @@ pub(crate) fn attempt(
     control: &mut dyn Control,
 ) -> Result<Ending, Stopped> {
     let mut pursuit = Pursuit::new(shop, attempt, control);
-    let mut starts = insertion::first_starts(shop, &pursuit.layout, attempt, &mut pursuit.meter)?;
+    let mut starts = start::first_starts(shop, &pursuit.layout, attempt, &mut pursuit.meter)?;
     pursuit.submit(&starts);
     if attempt.given.start.is_none() {
         starts = passes::alternate(&mut pursuit, starts, PASS_PATIENCE)?;

@@ -10,10 +10,10 @@ use shopfarm_common::time::Time;
 
 use crate::control::Stopped;
 use crate::engine::piece::{Step, Window};
-use crate::insertion::layout::Layout;
-use crate::insertion::meter::Meter;
-use crate::insertion::orders::{Orders, earliest};
+use crate::meter::Meter;
 use crate::shop::Shop;
+use crate::soft::layout::Layout;
+use crate::soft::orders::{Orders, earliest};
 
 /// The schedule that slices are cut from.
 pub(super) struct Current {

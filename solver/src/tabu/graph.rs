@@ -13,9 +13,9 @@ use std::hint::select_unpredictable;
 use shopfarm_common::time::Time;
 
 use crate::control::Stopped;
-use crate::insertion::layout::Layout;
-use crate::insertion::meter::Meter;
-use crate::insertion::orders::Orders;
+use crate::meter::Meter;
+use crate::soft::layout::Layout;
+use crate::soft::orders::Orders;
 
 const NONE: u32 = 0;
 const FIRST_STEP: usize = 2;

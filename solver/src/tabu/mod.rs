@@ -21,10 +21,11 @@ use shopfarm_common::attempt::{Attempt, Ending};
 use self::pool::Pool;
 use self::walk::Walker;
 use crate::control::{Control, Stopped};
-use crate::insertion::orders::Orders;
-use crate::insertion::pursuit::Pursuit;
-use crate::insertion::{self, passes, start};
+use crate::insertion;
 use crate::shop::Shop;
+use crate::soft::orders::Orders;
+use crate::soft::pursuit::Pursuit;
+use crate::soft::{passes, start};
 
 /// A walk ends after this many moves without gain, and some more for each step of the problem.
 const PATIENCE: usize = 4000;
@@ -47,7 +48,7 @@ pub(crate) fn attempt(
     let mut pool = Pool::new();
     let patience = PATIENCE + PATIENCE_PER_STEP * shop.tasks.len();
 
-    let mut starts = insertion::first_starts(shop, &pursuit.layout, attempt, &mut pursuit.meter)?;
+    let mut starts = start::first_starts(shop, &pursuit.layout, attempt, &mut pursuit.meter)?;
     pursuit.submit(&starts);
     if attempt.given.start.is_none() {
         starts = passes::alternate(&mut pursuit, starts, PASS_PATIENCE)?;

@@ -7,9 +7,9 @@ use shopfarm_common::time::Time;
 
 use super::walk::Elite;
 use crate::control::Stopped;
-use crate::insertion::layout::Layout;
-use crate::insertion::meter::Meter;
-use crate::insertion::orders::Orders;
+use crate::meter::Meter;
+use crate::soft::layout::Layout;
+use crate::soft::orders::Orders;
 
 const FIRST_CAPACITY: usize = 2;
 const MOST_CAPACITY: usize = 30;

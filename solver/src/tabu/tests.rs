@@ -6,12 +6,12 @@ use shopfarm_common::strategy::Strategy::{Insertion, Tabu};
 use super::graph::Graph;
 use super::moves::CriticalPath;
 use crate::control::Unattended;
-use crate::insertion::layout::Layout;
-use crate::insertion::meter::Meter;
-use crate::insertion::orders::Orders;
-use crate::insertion::start::construct;
-use crate::insertion::trials::*;
+use crate::meter::Meter;
 use crate::shop::Shop;
+use crate::soft::layout::Layout;
+use crate::soft::orders::Orders;
+use crate::soft::start::construct;
+use crate::tests::trials::*;
 
 #[test]
 fn it_breaks_only_deadlines() {

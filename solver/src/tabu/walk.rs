@@ -7,8 +7,8 @@ use shopfarm_common::time::Time;
 use super::graph::{Graph, Move};
 use super::moves::CriticalPath;
 use crate::control::Stopped;
-use crate::insertion::orders::Orders;
-use crate::insertion::pursuit::Pursuit;
+use crate::soft::orders::Orders;
+use crate::soft::pursuit::Pursuit;
 
 /// For how many moves a reversed pair stays so.
 const LEAST_TENURE: u32 = 4;

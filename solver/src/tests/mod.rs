@@ -3,6 +3,7 @@
 pub(crate) mod brute_force;
 mod conflicts;
 pub(crate) mod problems;
+pub(crate) mod trials;
 mod verdicts;
 
 use std::sync::Arc;
@@ -13,7 +14,7 @@ use shopfarm_common::problem::Problem;
 use shopfarm_common::strategy::Strategy;
 use shopfarm_common::time::Time;
 
-use crate::insertion::trials::attempt_of;
+use crate::tests::trials::attempt_of;
 use crate::{Prepared, Unattended, Workspace};
 
 fn run(problem: &Problem, attempt: &Attempt) -> Ending {

@@ -5,7 +5,7 @@ use shopfarm_common::problem::Operation;
 use super::brute_force::brute_force;
 use super::problems::{crowded, tiny};
 use super::*;
-use crate::insertion::trials::{checked, square_problem, tiny_problem};
+use crate::tests::trials::{checked, square_problem, tiny_problem};
 
 #[test]
 fn learning_and_bounds_agree_with_brute_force() {

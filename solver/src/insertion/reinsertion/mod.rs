@@ -11,10 +11,10 @@ use rand::{Rng, RngExt};
 use shopfarm_common::time::Time;
 
 use self::sequences::{Blocker, Sequences};
-use super::layout::Layout;
-use super::meter::Meter;
-use super::pursuit::Pursuit;
 use crate::control::Stopped;
+use crate::meter::Meter;
+use crate::soft::layout::Layout;
+use crate::soft::pursuit::Pursuit;
 
 const MOST_REMOVED: u32 = 4;
 /// The removed jobs are among this many that start one after another.

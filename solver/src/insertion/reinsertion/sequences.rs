@@ -5,9 +5,9 @@ use shopfarm_common::time::Time;
 use super::side::{Node, Side};
 use super::slide::{Overtaken, Slider};
 use crate::control::Stopped;
-use crate::insertion::layout::Layout;
-use crate::insertion::meter::Meter;
-use crate::insertion::orders::Orders;
+use crate::meter::Meter;
+use crate::soft::layout::Layout;
+use crate::soft::orders::Orders;
 
 /// A node that a critical path leaves by its machine, for another job.
 #[derive(Clone, Copy)]

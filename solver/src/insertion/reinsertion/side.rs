@@ -9,8 +9,8 @@ use std::ops::Range;
 use shopfarm_common::time::Time;
 
 use crate::control::Stopped;
-use crate::insertion::layout::{Layout, Route, Step, UNLIMITED};
-use crate::insertion::meter::Meter;
+use crate::meter::Meter;
+use crate::soft::layout::{Layout, Route, Step, UNLIMITED};
 
 /// The job of an opening or a closing.
 const NO_JOB: u32 = u32::MAX;

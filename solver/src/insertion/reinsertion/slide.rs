@@ -11,7 +11,7 @@ use shopfarm_common::time::Time;
 
 use super::side::{Node, Side};
 use crate::control::Stopped;
-use crate::insertion::meter::Meter;
+use crate::meter::Meter;
 
 /// A trial that has delayed the job this many times for each step is taken for a cycle.
 const MOST_DELAYS_PER_STEP: usize = 2;

@@ -6,7 +6,7 @@ use shopfarm_common::time::Time;
 
 use super::clashes::{Clashes, Placed};
 use crate::control::Stopped;
-use crate::insertion::meter::Meter;
+use crate::meter::Meter;
 
 /// A job may start ahead of all but the earliest of this many jobs that start last.
 const LOOK_BEHIND: usize = 3;

@@ -3,8 +3,8 @@
 use shopfarm_common::time::Time;
 
 use crate::control::Stopped;
-use crate::insertion::layout::{Layout, UNLIMITED};
-use crate::insertion::meter::Meter;
+use crate::meter::Meter;
+use crate::soft::layout::{Layout, UNLIMITED};
 
 /// An open interval.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -10,10 +10,10 @@ use rand::rngs::Xoshiro256PlusPlus;
 use shopfarm_common::time::Time;
 
 use self::clashes::Clashes;
-use super::layout::Layout;
-use super::pursuit::Pursuit;
 use super::reinsertion;
 use crate::control::Stopped;
+use crate::soft::layout::Layout;
+use crate::soft::pursuit::Pursuit;
 
 /// The table of clashes is quadratic, and a beam cubic in the jobs.
 const MOST_STEPS: usize = 2000;

@@ -7,8 +7,8 @@ use std::collections::binary_heap::PeekMut;
 use shopfarm_common::time::Time;
 
 use super::layout::Layout;
-use super::meter::Meter;
 use crate::control::Stopped;
+use crate::meter::Meter;
 
 /// A queue entry is one word: the urgency, cut to fit, above the step's number.
 const INDEX_BITS: u32 = 24;

@@ -7,8 +7,8 @@ use shopfarm_common::schedule::Span;
 use shopfarm_common::time::Time;
 
 use super::layout::{Layout, UNLIMITED};
-use super::meter::Meter;
 use crate::control::Stopped;
+use crate::meter::Meter;
 
 /// Sweeps are given up after this many visits to steps, unless that is fewer than `LEAST_SWEEPS`.
 const MOST_SWEPT_STEPS: usize = 1_000_000;

@@ -7,8 +7,8 @@ use shopfarm_common::schedule::Span;
 use shopfarm_common::time::Time;
 
 use super::layout::{Layout, Route};
-use super::meter::Meter;
 use crate::control::Stopped;
+use crate::meter::Meter;
 
 /// A job that has tried this many gaps for each of its steps, on average, goes after all others.
 const MOST_TRIES_PER_STEP: usize = 400;

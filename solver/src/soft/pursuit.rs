@@ -6,8 +6,8 @@ use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
 
 use super::layout::Layout;
-use super::meter::{Meter, TICKS_PER_UNIT};
 use crate::control::Control;
+use crate::meter::{Meter, TICKS_PER_UNIT};
 use crate::shop::Shop;
 
 /// Offers grow apart with the work done, between these bounds in ticks. A stop loses no more.

@@ -1,16 +1,17 @@
 //! The schedule that a search begins from.
 
-use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use shopfarm_common::attempt::Attempt;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
 
 use super::dispatch::dispatch;
 use super::layout::{Layout, UNLIMITED};
-use super::meter::Meter;
 use super::orders::{Orders, earliest};
 use super::timetable::Timetable;
 use crate::control::Stopped;
+use crate::meter::Meter;
 use crate::shop::Shop;
 
 /// How many of a machine's last bookings an inserted job may go before.
@@ -18,8 +19,30 @@ const LOOK_BACK: usize = 48;
 /// How many jobs compete for each insertion.
 const CHOICE: usize = 48;
 
+/// The schedule that a search begins from. It breaks nothing but deadlines, and is the earliest
+/// with its machine orders.
+///
+/// It has the orders of the given start if these still have a schedule, and otherwise resembles
+/// it. Without a given start it is built afresh: by rule on turn 0, and varied by the seed later.
+pub(crate) fn first_starts(
+    shop: &Shop,
+    layout: &Layout,
+    attempt: &Attempt,
+    meter: &mut Meter,
+) -> Result<Vec<Time>, Stopped> {
+    match attempt.given.start.as_deref() {
+        Some(guide) if guide.spans.len() == layout.steps.len() => {
+            follow(shop, layout, guide, meter)
+        }
+        _ => {
+            let mut random = Xoshiro256PlusPlus::seed_from_u64(!attempt.seed);
+            construct(layout, (attempt.turn > 0).then_some(&mut random), meter)
+        }
+    }
+}
+
 /// The earliest schedule with the orders of `guide`, or if they have none, one that resembles it.
-pub(crate) fn follow(
+fn follow(
     shop: &Shop,
     layout: &Layout,
     guide: &Schedule,
