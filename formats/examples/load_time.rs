@@ -1,85 +1,154 @@
-//! Times the reading of large problems and the writing of their results, in memory.
+//! Times the reading of large problems, in several kinds of file.
 //!
 //!     cargo run --release -p shopfarm-formats --example load_time
+//!
+//! The yardstick is a library that only splits the same file into values of its own.
 
 use std::error::Error;
-use std::io;
+use std::fmt::Write;
 use std::time::Instant;
 
-use shopfarm_common::problem::{Job, Operation, Problem};
-use shopfarm_common::result::{RunResult, Status};
-use shopfarm_common::schedule::{Schedule, Span};
-use shopfarm_formats::{
-    ReadOptions, Source, read_problem, write_problem_csv, write_problem_json, write_result_json,
-};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use shopfarm_formats::{ReadOptions, Source, read_problem};
 
-const MACHINES: usize = 20;
-const REPEATS: usize = 3;
+const STEPS: usize = 20;
+const REPEATS: usize = 7;
 
-fn main() -> Result<(), Box<dyn Error>> {
-    println!("| operations | read JSON | read CSV | read CSV with dates | write result |");
-    for operations in [100_000, 1_000_000] {
-        let (mut problem, result) = shop(operations / MACHINES);
-        let mut files = [const { Vec::new() }; 3];
-        write_problem_json(&problem, &mut files[0])?;
-        write_problem_csv(&problem, &mut files[1])?;
-        let writing = best_time(|| Ok(write_result_json(&problem, &result, &mut io::sink())?))?;
-        problem.time.unit = Some("minute".into());
-        problem.time.origin = Some("2027-01-18T06:00".into());
-        write_problem_csv(&problem, &mut files[2])?;
-        print!("| {operations} |");
-        for file in files {
-            let source = Source::new("shop", file);
-            let reading = best_time(|| Ok(read_problem(&source, &ReadOptions::default())?))?;
-            print!(" {reading:.3} s |");
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
+struct Row {
+    job: usize,
+    step: usize,
+    machine: usize,
+    minutes: usize,
+    thousandths: usize,
+    release: usize,
+}
+
+fn main() -> Outcome<()> {
+    type Kind = (&'static str, fn(&mut [Row]) -> String);
+    let kinds: [Kind; 6] = [
+        ("JSON, every field", json),
+        ("CSV, three columns", plain),
+        ("CSV, every time column", full),
+        ("CSV, hours with three decimals", decimals),
+        ("spreadsheet export with dates", export),
+        ("the same, rows in random order", shuffled),
+    ];
+    println!(
+        "| file | 100,000 operations | against the yardstick | 1,000,000 operations | growth |"
+    );
+    println!("| --- | --- | --- | --- | --- |");
+    for (name, write) in kinds {
+        let [small, large] = [100_000, 1_000_000].map(|count| write(&mut rows(count)));
+        let sources = [&small, &large].map(|file| Source::new(name, file.clone().into_bytes()));
+        let load = |source| seconds(|| Ok(read_problem(source, &ReadOptions::default())?));
+        // In turns, so that a slow spell of the machine meets all three.
+        let mut rounds = Vec::new();
+        for _ in 0..REPEATS {
+            rounds.push([load(&sources[0])?, yardstick(&small)?, load(&sources[1])?]);
         }
-        println!(" {writing:.3} s |");
+        let [small, bare, large] = [0, 1, 2].map(|place| {
+            rounds.sort_by(|a, b| a[place].total_cmp(&b[place]));
+            rounds[REPEATS / 2][place]
+        });
+        let (ratio, growth) = (small / bare, large / small);
+        println!("| {name} | {small:.3} s | {ratio:.2} | {large:.2} s | {growth:.1} |");
     }
     Ok(())
 }
 
-fn best_time<T>(work: impl Fn() -> Result<T, Box<dyn Error>>) -> Result<f64, Box<dyn Error>> {
-    (0..REPEATS).try_fold(f64::INFINITY, |best, _| {
-        let began = Instant::now();
-        work().map(|_| best.min(began.elapsed().as_secs_f64()))
+fn seconds<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<f64> {
+    let began = Instant::now();
+    work().map(|_| began.elapsed().as_secs_f64())
+}
+
+fn yardstick(file: &str) -> Outcome<f64> {
+    if file.starts_with('{') {
+        return seconds(|| Ok(serde_json::from_str::<serde_json::Value>(file)?));
+    }
+    let separator = if file.contains(';') { b';' } else { b',' };
+    let reader = csv::ReaderBuilder::new().delimiter(separator).from_reader(file.as_bytes());
+    seconds(|| Ok(reader.into_records().collect::<Result<Vec<_>, _>>()?))
+}
+
+fn rows(count: usize) -> Vec<Row> {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    let mut rows = Vec::with_capacity(count);
+    for job in 0..count / STEPS {
+        let release = random.random_range(0..28 * 1440);
+        rows.extend((0..STEPS).map(|step| Row {
+            job,
+            step,
+            machine: random.random_range(0..100),
+            minutes: random.random_range(1..300),
+            thousandths: random.random_range(100..99_000),
+            release,
+        }));
+    }
+    rows
+}
+
+fn lines(top: &str, rows: &[Row], line: impl Fn(&mut String, &Row) -> std::fmt::Result) -> String {
+    let mut file = top.to_owned();
+    rows.iter().try_for_each(|row| line(&mut file, row)).expect("a string takes any text");
+    file
+}
+
+fn json(rows: &mut [Row]) -> String {
+    let file = lines("{\"jobs\": [", rows, |file, row| {
+        let &Row { job, step, machine, minutes, release, .. } = row;
+        if step == 0 {
+            let (comma, deadline) = (if job > 0 { "," } else { "" }, release + 1_000_000);
+            write!(file, r#"{comma}{{"name": "Order {job}", "release": {release}, "#)?;
+            write!(file, r#""deadline": {deadline}, "operations": ["#)?;
+        }
+        write!(file, r#"{{"name": "mill", "machine": "Line {machine}", "duration": {minutes}, "#)?;
+        write!(file, r#""max_duration": {}"#, minutes + 5)?;
+        if step > 0 {
+            write!(file, r#", "min_wait": 1, "max_wait": {}"#, 9 * minutes)?;
+        }
+        file.write_str(if step + 1 < STEPS { "},\n" } else { "}]}\n" })
+    });
+    file + "]}"
+}
+
+fn plain(rows: &mut [Row]) -> String {
+    lines("job,machine,duration\n", rows, |file, Row { job, machine, minutes, .. }| {
+        writeln!(file, "Order {job},Line {machine},{minutes}")
     })
 }
 
-/// A problem that uses every field, and a schedule that runs its jobs one after another.
-fn shop(jobs: usize) -> (Problem, RunResult) {
-    let machines = (0..MACHINES).map(|machine| format!("M{machine}")).collect();
-    let (mut problem, mut spans, mut now) =
-        (Problem { machines, ..Problem::default() }, Vec::new(), 0);
-    for job in 0..jobs {
-        let mut operations = Vec::new();
-        for step in 0..MACHINES {
-            let duration = 10 + ((job * 31 + step * 17) % 80) as i64;
-            let mut operation = Operation::fixed((job + step * 7) % MACHINES, duration);
-            operation.max_duration = Some(duration + 5);
-            if step > 0 {
-                (operation.min_wait, operation.max_wait) = (1, Some(40));
-            }
-            spans.push(Span { start: now, end: now + duration });
-            now += duration + 1;
-            operations.push(operation);
-        }
-        let (release, deadline) = (job as i64, Some(now + 500));
-        problem.jobs.push(Job { name: format!("J{job}"), release, deadline, operations });
-    }
-    let result = RunResult {
-        status: Status::Feasible,
-        run: None,
-        search_version: shopfarm_common::SEARCH_VERSION,
-        problem_hash: problem.hash(),
-        options: Default::default(),
-        schedule: Some(Schedule { spans }),
-        winner: None,
-        reproducible: None,
-        lower_bound: None,
-        conflict: None,
-        closest: None,
-        error: None,
-        statistics: Default::default(),
-    };
-    (problem, result)
+fn full(rows: &mut [Row]) -> String {
+    let header = "job,step,machine,duration,max_duration,min_wait,max_wait,release,deadline\n";
+    lines(header, rows, |file, &Row { job, step, machine, minutes, release, .. }| {
+        write!(file, "Order {job},{},Line {machine},{minutes},{},", step + 1, minutes + 5)?;
+        writeln!(file, "{},{},{release},{}", step.min(1), 9 * minutes, release + 1_000_000)
+    })
+}
+
+fn decimals(rows: &mut [Row]) -> String {
+    lines("job,machine,duration (h)\n", rows, |file, Row { job, machine, thousandths, .. }| {
+        let (whole, fraction) = (thousandths / 1000, thousandths % 1000);
+        writeln!(file, "Order {job},Line {machine},{whole}.{fraction:03}")
+    })
+}
+
+/// With quotes, semicolons, CRLF, `h:mm` and letters beyond ASCII.
+fn export(rows: &mut [Row]) -> String {
+    let header = "Order;Step;Operation;Work Center;Processing Time;Release Date;Due Date\r\n";
+    lines(header, rows, |file, &Row { job, step, machine, minutes, release, .. }| {
+        write!(file, "\"Order {job}\";{};Fräsen {step};Line {machine};", 10 * step + 10)?;
+        write!(file, "{}:{:02};", minutes / 60, minutes % 60)?;
+        let (day, hour, minute) = (1 + release / 1440, release / 60 % 24, release % 60);
+        let date = |year| format!("{day:02}.03.{year} {hour:02}:{minute:02}");
+        write!(file, "{};{}\r\n", date(2027), date(2029))
+    })
+}
+
+fn shuffled(rows: &mut [Row]) -> String {
+    rows.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(0));
+    export(rows)
 }

@@ -1,7 +1,6 @@
 //! Gathers a problem from any format, in the coarsest ticks that hold all its times exactly.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use shopfarm_common::problem::{Job, MOST_OPERATIONS, MachineIndex, Operation, Problem};
 use shopfarm_common::time::{Time, TimeScale};
 
@@ -55,7 +54,7 @@ impl<'a> Builder<'a> {
     pub fn new(time: TimeScale, log: &'a Log<'a>, locate: Locate<'a>) -> Self {
         Self {
             problem: Problem { time, ..Problem::default() },
-            machines: HashMap::new(),
+            machines: HashMap::default(),
             job_marks: Vec::new(),
             operation_marks: Vec::new(),
             has_rounded: false,
@@ -97,6 +96,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds a step to the last job.
+    #[inline(always)]
     pub fn add_operation(&mut self, mark: Mark, draft: OperationDraft) -> Result<(), InputError> {
         self.check_room(mark, self.operation_marks.len())?;
         let times =
@@ -135,6 +135,7 @@ impl<'a> Builder<'a> {
         Ok(self.problem)
     }
 
+    #[inline]
     fn check_room(&self, mark: Mark, count: usize) -> Result<(), InputError> {
         if count >= MOST_OPERATIONS {
             return Err(self.log.fatal(&(self.locate)(mark, None), too_many_operations()));
@@ -150,6 +151,7 @@ impl<'a> Builder<'a> {
         })
     }
 
+    #[inline]
     fn ticks<const N: usize>(
         &mut self,
         at: Mark,
@@ -163,7 +165,8 @@ impl<'a> Builder<'a> {
                 self.log.warn(&(self.locate)(at, None), ROUNDED);
             }
         }
-        times.map(|time| Some(time?.ticks(self.problem.time.decimals)))
+        let decimals = self.problem.time.decimals;
+        std::array::from_fn(|place| Some(times[place]?.ticks(decimals)))
     }
 }
 

@@ -1,24 +1,25 @@
 //! Comparing the names that people type.
 
 use std::cmp::Ordering;
-use std::collections::HashMap;
 
+use foldhash::HashMap;
+use shopfarm_common::problem::Label;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::message::{Log, printable, quoted};
 
 /// The same for names that differ only in case, spacing, a full stop or the encoding of their letters.
-pub fn likeness(name: &str) -> String {
+pub fn likeness(name: &str) -> Label {
     let name = printable(name.trim_end_matches('.'));
     if name.is_ascii() {
-        return name.to_ascii_lowercase().replace(' ', "");
+        return name.chars().filter(|&c| c != ' ').map(|c| c.to_ascii_lowercase()).collect();
     }
     name.nfkc().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase).collect()
 }
 
 /// One machine under two spellings would silently double its capacity.
 pub fn warn_of_look_alikes<'a>(what: &str, names: impl Iterator<Item = &'a str>, log: &Log) {
-    let mut seen = HashMap::new();
+    let mut seen = HashMap::with_capacity_and_hasher(names.size_hint().0, Default::default());
     let pairs = names.filter_map(|name| Some((seen.insert(likeness(name), name)?, name)));
     for (first, second) in pairs.take(5) {
         let (first, second) = (quoted(first), quoted(second));

@@ -54,10 +54,7 @@ impl Source {
         if text.bytes().take(1024).filter(|byte| *byte < b'\t').count() > 8 {
             return Err(log.fatal("", "this is neither text nor an .xlsx workbook"));
         }
-        if !text.contains('\r') {
-            return Ok(text);
-        }
-        Ok(Cow::Owned(text.replace("\r\n", "\n").replace('\r', "\n")))
+        Ok(with_plain_line_ends(text))
     }
 
     fn decode(&self, label: Option<&str>, log: &Log) -> Result<Cow<'_, str>, InputError> {
@@ -80,6 +77,22 @@ impl Source {
             }
         }
     }
+}
+
+fn with_plain_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
+    let mut returns = memchr::memchr_iter(b'\r', text.as_bytes()).peekable();
+    if returns.peek().is_none() {
+        return text;
+    }
+    let (mut plain, mut copied) = (String::with_capacity(text.len()), 0);
+    for at in returns {
+        plain.push_str(&text[copied..at]);
+        copied = at + 1;
+        if !text[copied..].starts_with('\n') {
+            plain.push('\n');
+        }
+    }
+    Cow::Owned(plain + &text[copied..])
 }
 
 pub(crate) fn too_large() -> String {

@@ -48,7 +48,8 @@ impl Convert {
             Target::Json => write_problem_json(&problem, out),
             Target::Csv => write_problem_csv(&problem, out),
         })?;
-        Ok(Exit::Success)
+        // Freeing a large problem piece by piece would take a good part of the time again.
+        Exit::Success.now()
     }
 }
 

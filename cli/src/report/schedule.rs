@@ -49,7 +49,8 @@ fn write_operations(
     let mut table = Table::new(3, &header[..columns]);
     for (job, spans) in schedule.by_job(problem) {
         for (step, (operation, span)) in (1..).zip(job.operations.iter().zip(spans)) {
-            let label = operation.step_label.clone().unwrap_or_else(|| step.to_string());
+            let label =
+                operation.step_label.as_deref().map_or_else(|| step.to_string(), Into::into);
             let cells = [
                 job.name.clone(),
                 operation.name.as_ref().map_or(label.clone(), |name| format!("{label} {name}")),

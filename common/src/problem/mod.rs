@@ -15,6 +15,8 @@ use crate::time::{Time, TimeScale};
 pub type JobIndex = usize;
 /// A place in [`Problem::machines`].
 pub type MachineIndex = usize;
+/// Text that every operation may carry. A short one needs no allocation.
+pub type Label = compact_str::CompactString;
 
 /// Plain data. Whoever takes one from outside calls [`Problem::validate`] before any other use.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,9 +37,9 @@ pub struct Job {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Operation {
-    pub name: Option<String>,
+    pub name: Option<Label>,
     /// What the user's table called this step, such as `20`.
-    pub step_label: Option<String>,
+    pub step_label: Option<Label>,
     pub machine: MachineIndex,
     pub duration: Time,
     /// `None` is unlimited.

@@ -1,7 +1,8 @@
 //! What makes a problem well formed. Whether it can be scheduled is another question.
 
-use std::collections::HashSet;
 use std::fmt;
+
+use foldhash::{HashSet, HashSetExt};
 
 use super::{Job, JobIndex, Operation, Problem};
 use crate::time::{MOST_DECIMALS, MOST_TICKS, Time};
@@ -118,12 +119,17 @@ impl Problem {
             })
     }
 
+    #[inline(always)]
     fn bounds_fault(
         &self,
         [least_field, most_field]: [&'static str; 2],
         least: Time,
         most: Option<Time>,
     ) -> Option<Cause> {
+        let greatest = most.unwrap_or(MOST_TICKS);
+        if 0 <= least && least <= greatest && greatest <= MOST_TICKS {
+            return None;
+        }
         for (field, value) in [(least_field, least), (most_field, most.unwrap_or(0))] {
             if value < 0 {
                 return Some((field, format!("{field} is negative: {}", self.time.number(value))));

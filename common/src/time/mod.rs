@@ -35,14 +35,25 @@ pub struct TimeScale {
 impl TimeScale {
     /// `ticks` as an exact decimal number of the user's units, with no trailing zeros.
     pub fn number(&self, ticks: Time) -> String {
-        let per_unit = 10_u64.pow(self.decimals.min(MOST_DECIMALS).into());
-        let (whole, fraction) = (ticks.unsigned_abs() / per_unit, ticks.unsigned_abs() % per_unit);
-        let sign = if ticks < 0 { "-" } else { "" };
-        if fraction == 0 {
-            return format!("{sign}{whole}");
+        spelt(|text| self.push_number(ticks, text))
+    }
+
+    pub fn push_number(&self, ticks: Time, text: &mut String) {
+        let mut buffer = itoa::Buffer::new();
+        if self.decimals == 0 || ticks == 0 {
+            return text.push_str(buffer.format(ticks));
         }
-        let digits = format!("{fraction:0width$}", width = self.decimals.into());
-        format!("{sign}{whole}.{}", digits.trim_end_matches('0'))
+        let places = usize::from(self.decimals.min(MOST_DECIMALS));
+        let digits = buffer.format(ticks.unsigned_abs());
+        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(places));
+        text.extend((ticks < 0).then_some('-'));
+        text.push_str(if whole.is_empty() { "0" } else { whole });
+        let significant = fraction.trim_end_matches('0');
+        if !significant.is_empty() {
+            text.push('.');
+            text.extend((fraction.len()..places).map(|_| '0'));
+            text.push_str(significant);
+        }
     }
 
     /// A point in time for people: a date if the problem has dates. For many, keep a [`Speller`].
@@ -56,6 +67,12 @@ impl TimeScale {
     }
 }
 
+fn spelt(push: impl FnOnce(&mut String)) -> String {
+    let mut text = String::with_capacity(24);
+    push(&mut text);
+    text
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -65,6 +82,8 @@ mod tests {
         let thousandths = TimeScale { decimals: 3, ..TimeScale::default() };
         assert_eq!(thousandths.number(12_000), "12");
         assert_eq!(thousandths.number(12_050), "12.05");
+        assert_eq!(thousandths.number(0), "0");
+        assert_eq!(thousandths.number(500), "0.5");
         assert_eq!(thousandths.number(-5), "-0.005");
         assert_eq!(TimeScale::default().number(MOST_TICKS), "9007199254740992");
     }

@@ -1,14 +1,16 @@
 //! Ticks as the dates and lengths that people read. Nothing is rounded.
 
-use jiff::SignedDuration;
-use jiff::civil::DateTime;
+use jiff::Timestamp;
+use jiff::civil::{Date, DateTime, Time as TimeOfDay};
+use jiff::tz::Offset;
 
-use super::{DateOrder, MOST_DECIMALS, Notation, Time, TimeScale, Unit};
+use super::{DateOrder, MOST_DECIMALS, Notation, Time, TimeScale, Unit, spelt};
 
 /// A length in nanoseconds, or a date in nanoseconds since 1970. Every tick is a whole number of them.
 pub type Nanos = i128;
 
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+const SECOND: u64 = 1_000_000_000;
 
 pub fn nanos_of(date: DateTime) -> Nanos {
     date.duration_since(EPOCH).as_nanos()
@@ -16,9 +18,23 @@ pub fn nanos_of(date: DateTime) -> Nanos {
 
 /// `None` outside the years 1 to 9999.
 pub fn date_of(nanos: Nanos) -> Option<DateTime> {
-    let second = Unit::Second.nanos();
-    let since = SignedDuration::new((nanos / second).try_into().ok()?, (nanos % second) as i32);
-    EPOCH.checked_add(since).ok().filter(|date| date.year() > 0)
+    let (seconds, fraction) = seconds_in(nanos.unsigned_abs());
+    let sign = nanos.signum() as i64;
+    let since = jiff::SignedDuration::new(
+        i64::try_from(seconds).ok()? * sign,
+        fraction as i32 * sign as i32,
+    );
+    // The quick way stops a day short of the calendar's end.
+    let quick = Timestamp::from_duration(since).map(|stamp| Offset::UTC.to_datetime(stamp));
+    quick.or_else(|_| EPOCH.checked_add(since)).ok().filter(|date| date.year() > 0)
+}
+
+/// Whole seconds, and the nanoseconds left. Division is far quicker in 64 bits.
+fn seconds_in(nanos: u128) -> (u128, u64) {
+    match u64::try_from(nanos) {
+        Ok(nanos) => ((nanos / SECOND).into(), nanos % SECOND),
+        Err(_) => (nanos / u128::from(SECOND), (nanos % u128::from(SECOND)) as u64),
+    }
 }
 
 /// A [`TimeScale`] with its texts understood.
@@ -41,8 +57,9 @@ impl<'a> Speller<'a> {
     }
 
     pub fn nanos(&self, ticks: Time) -> Option<Nanos> {
-        let per_unit = 10_i128.pow(self.scale.decimals.min(MOST_DECIMALS).into());
-        Some(self.unit?.nanos() / per_unit * Nanos::from(ticks))
+        let millionth = self.unit?.nanos() as i64 / 1_000_000;
+        let tick = millionth * 10_i64.pow(MOST_DECIMALS.saturating_sub(self.scale.decimals).into());
+        Some(Nanos::from(tick) * Nanos::from(ticks))
     }
 
     pub fn date(&self, ticks: Time) -> Option<DateTime> {
@@ -50,49 +67,85 @@ impl<'a> Speller<'a> {
     }
 
     pub fn moment(&self, ticks: Time) -> String {
-        match self.date(ticks) {
-            Some(date) => format!("{} {}", self.day(date), Self::time_of_day(date)),
-            None if self.origin.is_some() => self.scale.number(ticks),
-            None => self.clock(ticks).unwrap_or_else(|| self.scale.number(ticks)),
-        }
+        spelt(|text| self.push_moment(ticks, text))
     }
 
     pub fn length(&self, ticks: Time) -> String {
-        self.clock(ticks).unwrap_or_else(|| match self.unit {
-            Some(unit) => format!("{} {}", self.scale.number(ticks), unit.symbol()),
-            None => self.scale.number(ticks),
-        })
+        spelt(|text| self.push_length(ticks, text))
     }
 
     pub fn day(&self, date: DateTime) -> String {
-        let (year, month, day) = (date.year(), date.month(), date.day());
-        let mark = self.notation.date_separator;
-        match self.notation.date_order {
-            DateOrder::DayFirst => format!("{day:02}{mark}{month:02}{mark}{year:04}"),
-            DateOrder::MonthFirst => format!("{month:02}{mark}{day:02}{mark}{year:04}"),
-            DateOrder::YearFirst => format!("{year:04}{mark}{month:02}{mark}{day:02}"),
-        }
+        spelt(|text| self.push_day(date.date(), text))
     }
 
     pub fn time_of_day(date: DateTime) -> String {
-        hours_and_minutes(nanos_of(date).rem_euclid(Unit::Day.nanos()), 2)
+        spelt(|text| push_time_of_day(date.time(), text))
     }
 
-    fn clock(&self, ticks: Time) -> Option<String> {
-        self.nanos(ticks).filter(|_| self.notation.clock).map(|nanos| hours_and_minutes(nanos, 1))
+    pub fn push_moment(&self, ticks: Time, text: &mut String) {
+        if let Some(date) = self.date(ticks) {
+            self.push_day(date.date(), text);
+            text.push(' ');
+            push_time_of_day(date.time(), text);
+        } else if self.origin.is_none() && self.notation.clock && self.unit.is_some() {
+            self.push_length(ticks, text);
+        } else {
+            self.scale.push_number(ticks, text);
+        }
+    }
+
+    pub fn push_length(&self, ticks: Time, text: &mut String) {
+        if let Some(nanos) = self.notation.clock.then(|| self.nanos(ticks)).flatten() {
+            let (seconds, fraction) = seconds_in(nanos.unsigned_abs());
+            text.extend((nanos < 0).then_some('-'));
+            text.push_str(itoa::Buffer::new().format(seconds / 3600));
+            return push_past_the_hour((seconds % 3600) as u16, fraction, text);
+        }
+        self.scale.push_number(ticks, text);
+        if let Some(unit) = self.unit {
+            text.extend([" ", unit.symbol()]);
+        }
+    }
+
+    fn push_day(&self, date: Date, text: &mut String) {
+        let (year, month, day) = (date.year(), date.month().into(), date.day().into());
+        let (parts, place_of_year) = match self.notation.date_order {
+            DateOrder::DayFirst => ([day, month, year], 2),
+            DateOrder::MonthFirst => ([month, day, year], 2),
+            DateOrder::YearFirst => ([year, month, day], 0),
+        };
+        for (place, part) in parts.map(i16::unsigned_abs).into_iter().enumerate() {
+            text.extend((place > 0).then_some(self.notation.date_separator));
+            if place == place_of_year {
+                push_two_digits(part / 100, text);
+            }
+            push_two_digits(part % 100, text);
+        }
     }
 }
 
-/// With seconds, and their fraction, only where there are any.
-fn hours_and_minutes(nanos: Nanos, hour_digits: usize) -> String {
-    let sign = if nanos < 0 { "-" } else { "" };
-    let second = Unit::Second.nanos();
-    let (seconds, fraction) = (nanos.abs() / second, nanos.abs() % second);
-    let text = format!("{sign}{:0hour_digits$}:{:02}", seconds / 3600, seconds / 60 % 60);
-    match (seconds % 60, fraction) {
-        (0, 0) => text,
-        (seconds, 0) => format!("{text}:{seconds:02}"),
-        (seconds, _) => format!("{text}:{seconds:02}.{fraction:09}").trim_end_matches('0').into(),
+fn push_time_of_day(time: TimeOfDay, text: &mut String) {
+    push_two_digits(time.hour() as u16, text);
+    let seconds = time.minute() as u16 * 60 + time.second() as u16;
+    push_past_the_hour(seconds, time.subsec_nanosecond() as u64, text);
+}
+
+/// Minutes, with seconds and their fraction only where there are any.
+fn push_past_the_hour(seconds: u16, nanos: u64, text: &mut String) {
+    text.push(':');
+    push_two_digits(seconds / 60, text);
+    if !seconds.is_multiple_of(60) || nanos > 0 {
+        text.push(':');
+        push_two_digits(seconds % 60, text);
+    }
+    if nanos > 0 {
+        text.push_str(format!(".{nanos:09}").trim_end_matches('0'));
+    }
+}
+
+fn push_two_digits(number: u16, text: &mut String) {
+    for digit in [number / 10 % 10, number % 10] {
+        text.push(char::from(b'0' + digit as u8));
     }
 }
 
@@ -114,6 +167,14 @@ mod tests {
         let american = scale("hours", Some("2027-01-18"), "mdy/");
         assert_eq!(american.moment(1), "01/18/2027 00:00:03.6");
         assert_eq!(american.length(1500), "1.5 h");
+    }
+
+    #[test]
+    fn the_whole_calendar_can_be_spelt() {
+        for date in ["0001-01-01 00:00", "1969-12-31 23:59:59.5", "9999-12-31 23:59"] {
+            assert_eq!(scale("day", Some(date), "").moment(0), date);
+        }
+        assert_eq!(scale("minute", None, "clock").moment(-61_000), "-1:01");
     }
 
     #[test]

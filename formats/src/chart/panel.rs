@@ -316,7 +316,7 @@ impl<'a> Painter<'a> {
         put!(
             text,
             ", step {}",
-            operation.step_label.clone().unwrap_or_else(|| bar.step.to_string())
+            operation.step_label.as_deref().map_or_else(|| bar.step.to_string(), Into::into)
         );
         if let Some(name) = &operation.name {
             put!(text, " ({name})");

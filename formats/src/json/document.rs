@@ -5,10 +5,9 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::fmt;
 
-use serde::de::DeserializeSeed;
-use serde_json::Deserializer;
+use serde::de::IgnoredAny;
 
-use super::walk::{Visit, Walk};
+use super::walk::{MOST_FIELDS, Stop, Visit, Walk};
 use crate::builder::{Mark, job_and_step};
 use crate::message::{InputError, Log, nearest, quoted, shortened};
 use crate::value::Decimal;
@@ -78,6 +77,7 @@ impl<'a> Document<'a> {
         format!("line {}, column {column}", before.matches('\n').count() + 1)
     }
 
+    #[cold]
     pub fn fault(&self, at: &str, cause: impl fmt::Display) {
         if self.log.is_full() {
             return;
@@ -102,11 +102,10 @@ impl<'a> Document<'a> {
         path: &[&str],
         visit: Visit<'a, '_>,
     ) -> Result<(), InputError> {
-        let mut walk = Walk { text: self.text, visit, stopped: None };
-        let mut parser = Deserializer::from_str(field.json);
-        let outcome =
-            walk.object(object, path).deserialize(&mut parser).and_then(|()| parser.end());
-        outcome.map_err(|error| walk.stopped.unwrap_or_else(|| self.refuse(field, &error)))
+        let mut walk = Walk::new(field.json, visit);
+        walk.object(object, path)
+            .and_then(|()| walk.end())
+            .map_err(|stop| self.explain(field, stop))
     }
 
     /// Visits each object of a list.
@@ -115,11 +114,26 @@ impl<'a> Document<'a> {
         field: Field<'a>,
         mut visit: impl FnMut(&Object<'a>) -> Result<(), InputError>,
     ) -> Result<(), InputError> {
-        let mut walk =
-            Walk { text: self.text, visit: &mut |_, _, object| visit(object), stopped: None };
-        let mut parser = Deserializer::from_str(field.json);
-        let outcome = walk.list(&Object::at(field.json), &[]).deserialize(&mut parser);
-        outcome.map_err(|error| walk.stopped.unwrap_or_else(|| self.refuse(field, &error)))
+        Walk::new(field.json, &mut |_, _, object| visit(object))
+            .list(&Object::at(field.json), &[])
+            .map_err(|stop| self.explain(field, stop))
+    }
+
+    fn explain(&self, field: Field<'a>, stop: Stop<'a>) -> InputError {
+        match stop {
+            Stop::Visitor(error) => return error,
+            Stop::NotJson => match self.parse::<IgnoredAny>(field) {
+                Err(error) => return error,
+                Ok(_) => self.fault(field.json, "not valid JSON"),
+            },
+            Stop::Unexpected(found, what) => {
+                self.fault(found, format_args!("expected {what}, not {}", shortened(found, 40)));
+            }
+            Stop::TooManyFields(at) => {
+                self.fault(at, format_args!("an object has over {MOST_FIELDS} fields"));
+            }
+        }
+        self.log.error()
     }
 
     /// A field's value as a plain Rust type.
@@ -128,6 +142,7 @@ impl<'a> Document<'a> {
     }
 
     /// The fields with these names. A `null` counts as absent.
+    #[inline]
     pub fn pick<const N: usize>(
         &self,
         object: &Object<'a>,
@@ -158,6 +173,7 @@ impl<'a> Document<'a> {
         fields
     }
 
+    #[inline]
     pub fn require(
         &self,
         object: &Object,
@@ -171,17 +187,20 @@ impl<'a> Document<'a> {
     }
 
     /// Text, or a number as it was typed.
+    #[inline]
     pub fn text(&self, field: Field<'a>) -> Option<Cow<'a, str>> {
         let is_number = field.json.starts_with(|c: char| c.is_ascii_digit() || c == '-');
         let text = if is_number { Some(field.json.into()) } else { unquote(field.json) };
         text.or_else(|| self.mismatch(field, "text"))
     }
 
+    #[inline]
     pub fn name(&self, field: Field<'a>) -> Option<Cow<'a, str>> {
-        let name = Some(self.text(field)?).filter(|name| !name.trim().is_empty());
+        let name = Some(self.text(field)?).filter(|name| !name.chars().all(char::is_whitespace));
         name.or_else(|| self.mismatch(field, "a name"))
     }
 
+    #[inline]
     pub fn number(&self, field: Field) -> Option<Decimal> {
         Decimal::parse(field.json).or_else(|| self.mismatch(field, "a number"))
     }
@@ -191,6 +210,7 @@ impl<'a> Document<'a> {
         count.or_else(|| self.mismatch(field, "a whole number"))
     }
 
+    #[cold]
     pub fn mismatch<T>(&self, field: Field, expected: &str) -> Option<T> {
         let found = shortened(field.json, 40);
         self.fault(field.json, format_args!("{} must be {expected}, not {found}", field.name));
@@ -213,6 +233,7 @@ pub(super) fn is_key(json: &str, name: &str) -> bool {
     json.len() >= name.len() + 2 && unquote(json).is_some_and(|key| key == name)
 }
 
+#[inline]
 fn unquote(json: &str) -> Option<Cow<'_, str>> {
     let inner = json.strip_prefix('"')?.strip_suffix('"')?;
     let has_escapes = inner.bytes().any(|byte| byte == b'\\');

@@ -134,6 +134,7 @@ impl<'a> Jobs<'a, '_> {
     }
 }
 
+#[inline]
 fn limit(document: &Document, field: Field) -> Option<Decimal> {
     if field.json.eq_ignore_ascii_case("\"unlimited\"") {
         return None;

@@ -1,119 +1,164 @@
-//! The visitors that split JSON objects into slices of their text, in one pass.
+//! Splits JSON objects and lists into slices of their text, in one pass.
+//!
+//! It knows brackets, commas and the plainest values. `serde_json` judges every other value, and
+//! words every syntax error.
 
-use std::fmt;
-
-use serde::Deserializer;
-use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
+use serde::Deserialize;
+use serde_json::Deserializer;
 use serde_json::value::RawValue;
 
 use super::document::{Object, is_key};
 use crate::message::InputError;
 
-const MOST_FIELDS: usize = 1000;
+pub const MOST_FIELDS: usize = 1000;
 
 /// Takes how much of the path lies below an object, its parent as far as that has been read, and
 /// the object itself. An object comes after those inside it.
 pub type Visit<'a, 'v> =
     &'v mut dyn FnMut(usize, &Object<'a>, &Object<'a>) -> Result<(), InputError>;
 
-pub struct Walk<'a, 'v> {
-    pub text: &'a str,
-    pub visit: Visit<'a, 'v>,
-    /// Why `visit` ended the walk.
-    pub stopped: Option<InputError>,
+/// Why a walk ended early.
+pub enum Stop<'a> {
+    NotJson,
+    /// A value, and what should have stood there.
+    Unexpected(&'a str, &'static str),
+    TooManyFields(&'a str),
+    Visitor(InputError),
 }
 
-pub struct ObjectSeed<'a, 'v, 'w>(&'w mut Walk<'a, 'v>, &'w mut Object<'a>, &'w [&'w str]);
-pub struct ListSeed<'a, 'v, 'w>(&'w mut Walk<'a, 'v>, &'w Object<'a>, &'w [&'w str]);
+pub struct Walk<'a, 'v> {
+    text: &'a str,
+    next: usize,
+    visit: Visit<'a, 'v>,
+}
 
 impl<'a, 'v> Walk<'a, 'v> {
-    pub fn object<'w>(
-        &'w mut self,
-        into: &'w mut Object<'a>,
-        path: &'w [&'w str],
-    ) -> ObjectSeed<'a, 'v, 'w> {
-        ObjectSeed(self, into, path)
+    pub fn new(text: &'a str, visit: Visit<'a, 'v>) -> Self {
+        Self { text, next: 0, visit }
     }
 
-    pub fn list<'w>(
-        &'w mut self,
-        parent: &'w Object<'a>,
-        path: &'w [&'w str],
-    ) -> ListSeed<'a, 'v, 'w> {
-        ListSeed(self, parent, path)
-    }
-
-    /// The bracket that opens the value of `key`, if that is a list.
-    fn opening_after(&self, key: &str) -> Option<&'a str> {
-        let end = key.as_ptr().addr() + key.len() - self.text.as_ptr().addr();
-        let value = self.text[end..].trim_start().strip_prefix(':')?.trim_start();
-        value.get(..1).filter(|&first| first == "[")
-    }
-}
-
-impl<'a> DeserializeSeed<'a> for ObjectSeed<'a, '_, '_> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'a>>(self, parser: D) -> Result<(), D::Error> {
-        parser.deserialize_map(self)
-    }
-}
-
-impl<'a> Visitor<'a> for ObjectSeed<'a, '_, '_> {
-    type Value = ();
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("an object in { }")
-    }
-
-    fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<(), M::Error> {
-        let Self(walk, object, path) = self;
+    /// Visits the objects of the nested lists that `path` names. Such a list stays as its `[`.
+    pub fn object(&mut self, object: &mut Object<'a>, path: &[&str]) -> Result<(), Stop<'a>> {
         object.pairs.clear();
-        while let Some(key) = map.next_key::<&RawValue>()?.map(RawValue::get) {
-            match object.pairs.len() {
-                0 => object.at = key,
-                MOST_FIELDS => {
-                    return Err(Error::custom(format!("an object has over {MOST_FIELDS} fields")));
-                }
-                _ => {}
+        self.open(b'{', "an object in { }")?;
+        object.at = &self.text[self.next - 1..];
+        let mut has_more = !self.take(b'}');
+        while has_more {
+            let key = self.value()?;
+            if !key.starts_with('"') || !self.take(b':') {
+                return Err(Stop::NotJson);
+            } else if object.pairs.len() == MOST_FIELDS {
+                return Err(Stop::TooManyFields(key));
             }
-            let is_on_path = path.first().is_some_and(|name| is_key(key, name));
-            let value = match is_on_path.then(|| walk.opening_after(key)).flatten() {
-                Some(opening) => {
-                    map.next_value_seed(walk.list(object, &path[1..])).map(|()| opening)?
+            let value = match path.split_first() {
+                Some((name, below)) if self.peek() == b'[' && is_key(key, name) => {
+                    let opening = &self.text[self.next..=self.next];
+                    self.list(object, below).map(|()| opening)?
                 }
-                None => map.next_value::<&RawValue>()?.get(),
+                _ => self.value()?,
             };
             object.pairs.push((key, value));
+            has_more = self.goes_on_until(b'}')?;
         }
         Ok(())
     }
-}
 
-impl<'a> DeserializeSeed<'a> for ListSeed<'a, '_, '_> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'a>>(self, parser: D) -> Result<(), D::Error> {
-        parser.deserialize_seq(self)
-    }
-}
-
-impl<'a> Visitor<'a> for ListSeed<'a, '_, '_> {
-    type Value = ();
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("a list in [ ]")
-    }
-
-    fn visit_seq<S: SeqAccess<'a>>(self, mut list: S) -> Result<(), S::Error> {
-        let Self(walk, parent, path) = self;
+    pub fn list(&mut self, parent: &Object<'a>, path: &[&str]) -> Result<(), Stop<'a>> {
+        self.open(b'[', "a list in [ ]")?;
         let mut object = Object::at(parent.at);
-        while list.next_element_seed(walk.object(&mut object, path))?.is_some() {
-            if let Err(error) = (walk.visit)(path.len(), parent, &object) {
-                walk.stopped = Some(error);
-                return Err(Error::custom("stopped"));
-            }
+        let mut has_more = !self.take(b']');
+        while has_more {
+            self.object(&mut object, path)?;
+            (self.visit)(path.len(), parent, &object).map_err(Stop::Visitor)?;
+            has_more = self.goes_on_until(b']')?;
         }
         Ok(())
     }
+
+    pub fn end(&mut self) -> Result<(), Stop<'a>> {
+        self.peek();
+        if self.next == self.text.len() { Ok(()) } else { Err(Stop::NotJson) }
+    }
+
+    /// The next byte that is no space, or 0 at the end.
+    #[inline]
+    fn peek(&mut self) -> u8 {
+        let (bytes, mut next) = (self.text.as_bytes(), self.next);
+        while let Some(b' ' | b'\n' | b'\t' | b'\r') = bytes.get(next) {
+            next += 1;
+        }
+        self.next = next;
+        bytes.get(next).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    fn take(&mut self, byte: u8) -> bool {
+        let is_next = self.peek() == byte;
+        // Rust 1.95 miscompiles `+= usize::from(is_next)` here; see docs/development.md.
+        if is_next {
+            self.next += 1;
+        }
+        is_next
+    }
+
+    fn open(&mut self, bracket: u8, what: &'static str) -> Result<(), Stop<'a>> {
+        if self.take(bracket) { Ok(()) } else { Err(Stop::Unexpected(self.value()?, what)) }
+    }
+
+    #[inline]
+    fn goes_on_until(&mut self, bracket: u8) -> Result<bool, Stop<'a>> {
+        let has_comma = self.take(b',');
+        if has_comma || self.take(bracket) { Ok(has_comma) } else { Err(Stop::NotJson) }
+    }
+
+    #[inline(always)]
+    fn value(&mut self) -> Result<&'a str, Stop<'a>> {
+        self.peek();
+        let rest = &self.text[self.next..];
+        let length = plain_length(rest.as_bytes()).or_else(|| any_length(rest));
+        let value = &rest[..length.ok_or(Stop::NotJson)?];
+        self.next += value.len();
+        Ok(value)
+    }
+}
+
+/// Of the value in front, if it is text with no escapes or a number with no sign or exponent.
+#[inline(always)]
+fn plain_length(json: &[u8]) -> Option<usize> {
+    let digits_from =
+        |from: usize| Some(from + json[from..].iter().position(|it| !it.is_ascii_digit())?);
+    let end = match json {
+        [b'"', rest @ ..] => return plain_text_length(rest).map(|length| length + 2),
+        [b'0', _, ..] => 1,
+        [b'1'..=b'9', ..] => digits_from(1)?,
+        _ => return None,
+    };
+    let end = match json[end..] {
+        [b'.', b'0'..=b'9', ..] => digits_from(end + 2)?,
+        _ => end,
+    };
+    (!matches!(json[end], b'.' | b'e' | b'E')).then_some(end)
+}
+
+/// Up to the closing quote, eight bytes at a time.
+#[inline(always)]
+fn plain_text_length(text: &[u8]) -> Option<usize> {
+    const ONES: u64 = u64::MAX / 255;
+    // Sets the top bit of the first byte that is below the limit, and of none before it.
+    let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word & ONES << 7;
+    for (index, &chunk) in text.as_chunks().0.iter().enumerate() {
+        let word = u64::from_le_bytes(chunk);
+        let equal_to = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
+        let stops = equal_to(b'"') | equal_to(b'\\') | below(word, b' '.into());
+        if stops != 0 {
+            let end = 8 * index + stops.trailing_zeros() as usize / 8;
+            return (text[end] == b'"').then_some(end);
+        }
+    }
+    None
+}
+
+#[cold]
+fn any_length(json: &str) -> Option<usize> {
+    <&RawValue>::deserialize(&mut Deserializer::from_str(json)).ok().map(|value| value.get().len())
 }

@@ -4,12 +4,13 @@ use std::io::{self, Write};
 
 use shopfarm_common::problem::{Operation, Problem};
 
-use super::writer::Writer;
+use super::writer::{Writer, machine_names};
 
 pub fn write_problem_json(problem: &Problem, out: &mut impl Write) -> io::Result<()> {
     let mut json = Writer::open(out, &problem.time)?;
     json.top_field("name", problem.name.as_ref())?;
     json.time_scale()?;
+    let machines = machine_names(problem);
     json.top_key("jobs")?.raw("[")?;
     for (index, job) in problem.jobs.iter().enumerate() {
         json.item(index, "\n  {\"name\": ")?.value(&job.name)?;
@@ -21,8 +22,7 @@ pub fn write_problem_json(problem: &Problem, out: &mut impl Write) -> io::Result
         }
         json.key("operations")?.raw("[")?;
         for (index, operation) in job.operations.iter().enumerate() {
-            json.item(index, "\n    {\"machine\": ")?
-                .value(&problem.machines[operation.machine])?;
+            json.item(index, "\n    {\"machine\": ")?.raw(&machines[operation.machine])?;
             write_operation(&mut json, operation)?;
         }
         json.raw("]}")?;

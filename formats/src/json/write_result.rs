@@ -12,7 +12,7 @@ use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
 
 use super::record::{ConflictRecord, OptionsRecord, WinnerRecord};
-use super::writer::Writer;
+use super::writer::{Writer, machine_names};
 
 pub fn write_result_json(
     problem: &Problem,
@@ -81,12 +81,12 @@ fn write_schedule(
     latest_starts: &[Option<Time>],
 ) -> io::Result<()> {
     json.raw("[")?;
-    let mut index = 0;
+    let (machines, mut index) = (machine_names(problem), 0);
     for (job, spans) in schedule.by_job(problem) {
         let opening = format!("\n  {{\"job\": {}, \"step\": ", json!(job.name));
         for (step, (operation, span)) in (1_usize..).zip(job.operations.iter().zip(spans)) {
             json.item(index, &opening)?.value(&step)?.labels(operation, "operation")?;
-            json.key("machine")?.value(&problem.machines[operation.machine])?;
+            json.key("machine")?.raw(&machines[operation.machine])?;
             json.key("start")?.time(span.start)?.key("end")?.time(span.end)?;
             if let Some(&Some(latest)) = latest_starts.get(index) {
                 json.key("latest_start")?.time(latest)?;

@@ -3,22 +3,26 @@
 use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
-use shopfarm_common::problem::Operation;
+use shopfarm_common::problem::{Operation, Problem};
 use shopfarm_common::time::{Time, TimeScale};
 
 pub struct Writer<'a> {
     out: BufWriter<&'a mut dyn Write>,
     scale: &'a TimeScale,
+    /// Reused for each time that is no whole number.
+    number: String,
 }
 
 impl<'a> Writer<'a> {
     /// Opens the top object, with its first field.
     pub fn open(out: &'a mut dyn Write, scale: &'a TimeScale) -> io::Result<Self> {
-        let mut writer = Self { out: BufWriter::with_capacity(1 << 16, out), scale };
+        let out = BufWriter::with_capacity(1 << 16, out);
+        let mut writer = Self { out, scale, number: String::new() };
         writer.raw("{\"format_version\": ")?.value(&super::FORMAT_VERSION)?;
         Ok(writer)
     }
 
+    #[inline(always)]
     pub fn raw(&mut self, json: &str) -> io::Result<&mut Self> {
         self.out.write_all(json.as_bytes())?;
         Ok(self)
@@ -31,13 +35,16 @@ impl<'a> Writer<'a> {
 
     pub fn time(&mut self, ticks: Time) -> io::Result<&mut Self> {
         if self.scale.decimals == 0 {
-            self.value(&ticks)
-        } else {
-            self.raw(&self.scale.number(ticks))
+            return self.raw(itoa::Buffer::new().format(ticks));
         }
+        self.number.clear();
+        self.scale.push_number(ticks, &mut self.number);
+        self.out.write_all(self.number.as_bytes())?;
+        Ok(self)
     }
 
     /// Begins a further field on the same line.
+    #[inline(always)]
     pub fn key(&mut self, name: &str) -> io::Result<&mut Self> {
         self.raw(", \"")?.raw(name)?.raw("\": ")
     }
@@ -53,11 +60,13 @@ impl<'a> Writer<'a> {
     }
 
     /// Begins an item of a list.
+    #[inline(always)]
     pub fn item(&mut self, index: usize, opening: &str) -> io::Result<&mut Self> {
         self.raw(if index == 0 { "" } else { "," })?.raw(opening)
     }
 
     /// An operation's name, under `name_key`, and its step label, where it has them.
+    #[inline]
     pub fn labels(&mut self, operation: &Operation, name_key: &str) -> io::Result<&mut Self> {
         for (key, label) in [(name_key, &operation.name), ("step_label", &operation.step_label)] {
             if let Some(label) = label {
@@ -81,4 +90,9 @@ impl<'a> Writer<'a> {
     pub fn close(mut self) -> io::Result<()> {
         self.raw("}\n")?.out.flush()
     }
+}
+
+/// Each machine's name as JSON, to be spelt only once.
+pub fn machine_names(problem: &Problem) -> Vec<String> {
+    problem.machines.iter().map(|name| serde_json::json!(name).to_string()).collect()
 }

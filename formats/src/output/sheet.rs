@@ -8,7 +8,7 @@ use shopfarm_common::result::RunResult;
 use shopfarm_common::schedule::{Schedule, Span};
 use shopfarm_common::time::{Speller, Time};
 
-use crate::table::delimited::{self, guarded};
+use crate::table::delimited::Writer;
 
 #[derive(Clone, Copy)]
 pub enum Content<'a> {
@@ -104,7 +104,7 @@ impl<'a> Sheet<'a> {
         self.columns.iter().map(|&(header, _)| header)
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = Vec<Content<'a>>> {
+    pub fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = Content<'a>>> {
         let jobs = self.schedule.into_iter().flat_map(|schedule| schedule.by_job(self.problem));
         let lines = jobs.flat_map(|(job, spans)| {
             let lateness =
@@ -113,36 +113,42 @@ impl<'a> Sheet<'a> {
                 Line { job, step, operation, span, latest_start: None, lateness }
             })
         });
-        lines.enumerate().map(|(index, line)| {
+        lines.enumerate().map(move |(index, line)| {
             let line =
                 Line { latest_start: self.latest_starts.get(index).copied().flatten(), ..line };
-            self.columns.iter().map(|(_, content)| content(self, &line)).collect()
+            self.columns.iter().map(move |(_, content)| content(self, &line))
         })
     }
 
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let is_foreign =
-            |content: &Content| matches!(content, Content::Text(text) if !text.is_ascii());
+        let is_foreign = |content| matches!(content, Content::Text(text) if !text.is_ascii());
         // Without this mark Excel takes UTF-8 for the local code page.
-        if self.rows().any(|row| row.iter().any(is_foreign)) {
+        if self.rows().flatten().any(is_foreign) {
             out.write_all("\u{feff}".as_bytes())?;
         }
         let speller = Speller::new(&self.problem.time);
-        let spell = |content| match content {
-            Content::Empty => String::new(),
-            Content::Text(text) => guarded(text),
-            Content::Count(count) => count.to_string(),
-            Content::Moment(time) => speller.moment(time),
-            Content::Length(time) if speller.origin.is_some() || speller.notation.clock => {
-                speller.length(time)
+        let mut csv = Writer::new(out, self.headers())?;
+        for row in self.rows() {
+            for content in row {
+                match content {
+                    Content::Empty => csv.text(""),
+                    Content::Text(text) => csv.text(text),
+                    Content::Count(count) => csv.count(count),
+                    Content::Moment(time) => csv.spelt(|cell| speller.push_moment(time, cell)),
+                    Content::Length(time) if speller.origin.is_some() || speller.notation.clock => {
+                        csv.spelt(|cell| speller.push_length(time, cell));
+                    }
+                    Content::Length(time) | Content::Number(time) => {
+                        csv.spelt(|cell| speller.scale.push_number(time, cell));
+                    }
+                }
             }
-            Content::Length(time) | Content::Number(time) => self.problem.time.number(time),
-        };
-        let rows = self.rows().map(|row| row.into_iter().map(spell).collect());
-        delimited::write([self.headers().map(Into::into).collect()].into_iter().chain(rows), out)
+            csv.end_row()?;
+        }
+        csv.finish()
     }
 }
 
-fn text(text: &Option<String>) -> Content<'_> {
-    text.as_deref().map_or(Content::Empty, Content::Text)
+fn text(text: &Option<impl AsRef<str>>) -> Content<'_> {
+    text.as_ref().map_or(Content::Empty, |text| Content::Text(text.as_ref()))
 }

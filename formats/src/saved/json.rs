@@ -70,7 +70,7 @@ fn read_entries<'a>(
         let names = ["job", "step", "step_label", "machine", "start", "end"];
         let [job, step, step_label, machine, start, end] =
             document.pick(entry, names, Others::Ignored);
-        let text = |field: Option<Field<'a>>| document.text(field?).map(String::from);
+        let text = |field: Option<Field<'a>>| document.text(field?).map(|text| (*text).into());
         let job = text(document.require(entry, "job", job));
         let start = document.require(entry, "start", start).and_then(time);
         let [step, step_label, machine] = [step, step_label, machine].map(text);

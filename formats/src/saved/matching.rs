@@ -1,8 +1,8 @@
 //! Finds the operation that each saved entry stands for, by its job's name and its step.
 
 use std::cell::LazyCell;
-use std::collections::HashMap;
 
+use foldhash::HashMap;
 use shopfarm_common::check::{Bound, Place, Violation};
 use shopfarm_common::problem::{Job, Problem};
 use shopfarm_common::schedule::{Schedule, Span};
@@ -35,7 +35,7 @@ impl Matched {
             seen[index] += 1;
             let Some(step) = find_step(job, entry, seen[index]) else {
                 let step = entry.step_label.as_ref().or(entry.step.as_ref());
-                let step = step.cloned().unwrap_or_else(|| seen[index].to_string());
+                let step = step.cloned().unwrap_or_else(|| seen[index].to_string().into());
                 matched.strays.push(format!("job {} has no step {step}", job.name));
                 continue;
             };
@@ -112,7 +112,7 @@ fn finder<'a>(names: impl Iterator<Item = &'a str> + Clone) -> impl Fn(&str) -> 
     let loose = |name: &str| likeness(name).trim_start_matches(['0', '\'']).to_owned();
     let exact: HashMap<_, _> = names.clone().zip(0..).collect();
     let alike = LazyCell::new(move || {
-        let mut alike = HashMap::new();
+        let mut alike = HashMap::default();
         for (index, name) in names.enumerate() {
             alike.entry(loose(name)).and_modify(|found| *found = None).or_insert(Some(index));
         }

@@ -5,7 +5,7 @@ mod matching;
 mod table;
 
 use shopfarm_common::check::violations;
-use shopfarm_common::problem::Problem;
+use shopfarm_common::problem::{Label, Problem};
 use shopfarm_common::result::RunResult;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::MOST_TICKS;
@@ -39,11 +39,11 @@ struct Recorded {
 
 /// One line of a saved schedule. Its times are in the problem's unit and from its origin.
 struct Entry {
-    job: String,
+    job: Label,
     /// Without one, the job's entries are in order.
-    step: Option<String>,
-    step_label: Option<String>,
-    machine: Option<String>,
+    step: Option<Label>,
+    step_label: Option<Label>,
+    machine: Option<Label>,
     start: Decimal,
     /// Without one, the operation takes its least duration.
     end: Option<Decimal>,

@@ -6,6 +6,7 @@ use shopfarm_common::time::Speller;
 use super::{Entry, Recorded};
 use crate::message::{InputError, Log, quoted};
 use crate::options::ReadOptions;
+use crate::table::body::Body;
 use crate::table::cells::{Column, Reading, learn_dialect};
 use crate::table::grid::Grid;
 use crate::table::header::Finder;
@@ -54,28 +55,27 @@ pub(super) fn entries(
         return Err(log.fatal(&grid.sheet_place(), "this holds no schedule"));
     }
     let scale = Speller::new(&problem.time);
-    let mut columns = Column::gather(&header, &rows, fields);
+    let body = Body::new(&header, rows);
+    let mut columns = fields.map(|field| Column::new(&body, field));
     // The options describe the problem's table. What this one shows by itself comes first.
     let mut dialect = learn_dialect(&header, &columns, &ReadOptions::default());
     dialect.fall_back_on(scale.notation);
     dialect.fall_back_on_options(options);
-    for (field, column) in fields.into_iter().zip(&mut columns) {
-        column.read(&header, &rows, field, &dialect, log);
-    }
+    columns.iter_mut().for_each(|column| column.read(&dialect, log));
     let [starts, ends] = columns;
-    let mut entries = Vec::with_capacity(rows.len());
-    for (index, &row) in rows.iter().enumerate() {
-        let text = |field| header.text(row, field).map(String::from);
+    let mut entries = Vec::with_capacity(body.len());
+    for row in (0..body.len()).take_while(|_| !log.is_full()) {
+        let text = |field| body.text(row, field).map(Into::into);
         let time = |field, column: &Column| {
-            let Reading::Time(value) = column.reading(index) else { return None };
+            let Reading::Time(value) = column.reading(row) else { return None };
             let report = |cause| {
-                let text = quoted(header.text(row, field).unwrap_or_default());
-                log.fault(&header.place(row, field), format!("{text} {cause}"));
+                let text = quoted(body.text(row, field).unwrap_or_default());
+                log.fault(&body.place(row, field), format!("{text} {cause}"));
             };
             value.moment(&scale).map_err(report).ok()
         };
-        for &field in SCHEDULE.required.iter().filter(|&&field| header.cell(row, field).is_none()) {
-            log.fault(&header.place(row, field), format!("the {} is missing", field.name()));
+        for &field in SCHEDULE.required.iter().filter(|&&field| body.slot(row, field).is_none()) {
+            log.fault(&body.place(row, field), format!("the {} is missing", field.name()));
         }
         if let Some((job, start)) = text(Field::Job).zip(time(Field::Start, &starts)) {
             let [step, step_label, machine] =

@@ -1,8 +1,11 @@
 //! Reads the cells of a table's time columns, by the habits that the whole table shows.
 
+use std::collections::HashMap;
+
 use shopfarm_common::time::Unit;
 
-use super::grid::{Cell, Row};
+use super::body::{Body, Distinct};
+use super::grid::Cell;
 use super::header::Header;
 use super::heading::Heading;
 use super::vocabulary::Field;
@@ -10,8 +13,6 @@ use super::workbook::UNCALCULATED;
 use crate::message::{Log, quoted};
 use crate::options::ReadOptions;
 use crate::value::{Dialect, Value};
-
-const RECENT_CELLS: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
@@ -21,89 +22,48 @@ pub enum Reading {
     Time(Value),
 }
 
-/// The cells of one field. They repeat a lot, so most are read only once.
-#[derive(Default)]
+/// The cells of one field.
 pub struct Column<'a> {
-    /// Each with the first row that has it.
-    distinct: Vec<(usize, Cell<'a>)>,
+    body: &'a Body<'a>,
+    field: Field,
+    distinct: Distinct<'a>,
+    /// By slot.
     readings: Vec<Reading>,
-    /// For each row, a place in those two lists. Empty if the table lacks the column.
-    slots: Vec<Option<u32>>,
 }
 
 impl<'a> Column<'a> {
-    /// In one pass, since the rows are many and lie together in memory.
-    pub fn gather<const N: usize>(
-        header: &Header,
-        rows: &[Row<'a>],
-        fields: [Field; N],
-    ) -> [Self; N] {
-        let mut columns = fields.map(|_| Self::default());
-        let mut present: Vec<_> = (fields.iter().zip(&mut columns))
-            .filter_map(|(&field, column)| {
-                Some((header.heading(field)?.column, column, [None; RECENT_CELLS]))
+    pub fn new(body: &'a Body<'a>, field: Field) -> Self {
+        Self { body, field, distinct: body.distinct(field), readings: Vec::new() }
+    }
+
+    pub fn read(&mut self, dialect: &Dialect, log: &Log) {
+        let Self { body, field, .. } = *self;
+        let Some(heading) = body.header.heading(field) else { return };
+        let mut causes = HashMap::new();
+        let read = |(slot, cell): (usize, Option<Cell>)| {
+            let Some(cell) = cell else { return Reading::Blank };
+            read_cell(cell, field, heading, dialect).unwrap_or_else(|cause| {
+                causes.insert(slot, cause);
+                Reading::Blank
             })
-            .collect();
-        for row in rows {
-            for (place, column, recent) in &mut present {
-                let slot = row.cell(*place).and_then(|cell| column.slot_for(cell, recent));
-                column.slots.push(slot);
-            }
-        }
-        columns
-    }
-
-    fn slot_for(
-        &mut self,
-        cell: Cell<'a>,
-        recent: &mut [Option<u32>; RECENT_CELLS],
-    ) -> Option<u32> {
-        let mix = |sum: usize, byte| sum.wrapping_mul(31).wrapping_add(usize::from(byte));
-        let slot = &mut recent[cell.text.bytes().fold(0, mix) % RECENT_CELLS];
-        if slot.is_none_or(|slot| self.distinct[slot as usize].1 != cell) {
-            *slot = Some(self.distinct.len() as u32);
-            self.distinct.push((self.slots.len(), cell));
-        }
-        *slot
-    }
-
-    pub fn read(
-        &mut self,
-        header: &Header,
-        rows: &[Row],
-        field: Field,
-        dialect: &Dialect,
-        log: &Log,
-    ) {
-        let Some(heading) = header.heading(field) else { return };
-        let mut has_faults = false;
-        let read = |&(_, cell): &(usize, Cell)| {
-            read_cell(cell, field, heading, dialect)
-                .inspect_err(|_| has_faults = true)
-                .unwrap_or(Reading::Blank)
         };
-        self.readings = self.distinct.iter().map(read).collect();
-        for &row in rows.iter().take_while(|_| has_faults && !log.is_full()) {
-            if let Some(Err(cause)) =
-                row.cell(heading.column).map(|cell| read_cell(cell, field, heading, dialect))
-            {
-                log.fault(&header.place(row, field), cause);
+        self.readings = self.distinct.cells().enumerate().map(read).collect();
+        for row in (0..body.len()).take_while(|_| !causes.is_empty() && !log.is_full()) {
+            if let Some(cause) = body.slot(row, field).and_then(|slot| causes.get(&slot)) {
+                log.fault(&body.place(row, field), cause);
             }
         }
     }
 
+    #[inline]
     pub fn reading(&self, row: usize) -> &Reading {
-        self.slots
-            .get(row)
-            .copied()
-            .flatten()
-            .map_or(&Reading::Blank, |slot| &self.readings[slot as usize])
+        self.body.slot(row, self.field).map_or(&Reading::Blank, |slot| &self.readings[slot])
     }
 
     /// Every time that occurs, with the first row that has it.
     pub fn values(&self) -> impl Iterator<Item = (usize, Value)> {
-        self.distinct.iter().zip(&self.readings).filter_map(|(&(row, _), reading)| match reading {
-            Reading::Time(value) => Some((row, *value)),
+        self.distinct.first_rows().zip(&self.readings).filter_map(|(row, reading)| match reading {
+            Reading::Time(value) => Some((row?, *value)),
             _ => None,
         })
     }
@@ -121,8 +81,8 @@ pub fn learn_dialect(header: &Header, columns: &[Column], options: &ReadOptions)
     // Only where commas part the columns is a point sure to be the decimal mark.
     let mut dialect = Dialect::new(options, header.grid.separator == Some(b','));
     dialect.date_order = dialect.date_order.or_else(|| header.date_order());
-    let cells = columns.iter().flat_map(|column| &column.distinct);
-    cells.filter(|(_, cell)| !cell.is_exact).for_each(|(_, cell)| dialect.learn(cell.text));
+    let cells = columns.iter().flat_map(|column| column.distinct.cells().flatten());
+    cells.filter(|cell| !cell.is_exact).for_each(|cell| dialect.learn(cell.text));
     dialect
 }
 
@@ -150,7 +110,7 @@ fn read_cell(
         Err(cause) => return Err(cause),
     };
     Ok(Reading::Time(match value {
-        Value::Clock(nanos) if cell.text.matches(':').count() == 1 => {
+        Value::Clock(nanos) if cell.text.bytes().filter(|&byte| byte == b':').count() == 1 => {
             if heading.unit.is_some_and(|unit| unit < Unit::Hour) && nanos != 0 {
                 let text = quoted(cell.text);
                 return Err(format!("{text} is ambiguous: head its column with (h:mm) or (mm:ss)"));

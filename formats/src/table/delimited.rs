@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::grid::{Cell, Grid, TOP_ROWS};
+use memchr::memchr;
+
+use super::grid::{Grid, TOP_ROWS};
 use crate::message::{InputError, Log, printable};
 
 /// The last wins a tie.
@@ -44,7 +46,8 @@ fn declared_separator(text: &str) -> Option<u8> {
 /// Also gives the place of a quote that never closes, which would swallow the rows after it.
 fn scan_quotes(text: &str, separator: u8) -> (Cow<'_, str>, Option<usize>) {
     let (mut tidied, mut copied, mut next) = (String::new(), 0, 0);
-    while let Some(opened) = text[next..].find('"').map(|offset| next + offset) {
+    let next_quote = |from: usize| memchr(b'"', &text.as_bytes()[from..]).map(|at| from + at);
+    while let Some(opened) = next_quote(next) {
         let is_padding = |c: char| c == ' ' && separator != b' ';
         let before = text[..opened].trim_end_matches(is_padding);
         next = opened + 1;
@@ -56,8 +59,8 @@ fn scan_quotes(text: &str, separator: u8) -> (Cow<'_, str>, Option<usize>) {
             copied = opened;
         }
         loop {
-            let Some(offset) = text[next..].find('"') else { return (text.into(), Some(opened)) };
-            next += offset + 1;
+            let Some(quote) = next_quote(next) else { return (text.into(), Some(opened)) };
+            next = quote + 1;
             if !text[next..].starts_with('"') {
                 break;
             }
@@ -74,19 +77,19 @@ fn split(text: &str, separator: u8, most_rows: usize, log: &Log) -> Result<Grid,
         .has_headers(false)
         .flexible(true)
         .from_reader(text.as_bytes());
-    let (mut grid, mut record) = (Grid::default(), csv::StringRecord::new());
+    let (mut grid, mut record) = (Grid::default(), csv::ByteRecord::new());
     grid.separator = Some(separator);
     let mut row = 0;
     while grid.row_count() < most_rows
-        && reader.read_record(&mut record).map_err(|error| log.fatal("", error))?
+        && reader.read_byte_record(&mut record).map_err(|error| log.fatal("", error))?
     {
         // The parser passes over empty lines, which a spreadsheet shows as rows.
         let start = record.position().map_or(0, |position| position.byte() as usize);
         row += 1 + text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count();
         let rows_before = grid.row_count();
         for (column, text) in record.iter().enumerate() {
-            let text = text.strip_prefix('\'').filter(|rest| is_formula(rest)).unwrap_or(text);
-            grid.push(row, Cell { column, text, is_exact: false }, log)?;
+            let text = text.strip_prefix(b"'").filter(|rest| is_formula(rest)).unwrap_or(text);
+            grid.push((row, column), text, false).map_err(|past| grid.refuse(row, past, log))?;
         }
         if rows_before < grid.row_count().min(TOP_ROWS) {
             grid.widths.push((row, record.len()));
@@ -96,25 +99,63 @@ fn split(text: &str, separator: u8, most_rows: usize, log: &Log) -> Result<Grid,
 }
 
 /// Whether a spreadsheet would run it, once any apostrophes in front were gone.
-fn is_formula(text: &str) -> bool {
-    text.trim_start_matches('\'').trim_start().starts_with(['=', '+', '-', '@'])
+fn is_formula(text: &[u8]) -> bool {
+    match text {
+        [] | [b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z', ..] => false,
+        _ => (String::from_utf8_lossy(text).trim_start_matches('\'').trim_start())
+            .starts_with(['=', '+', '-', '@']),
+    }
 }
 
-/// A user's text for a CSV cell, which stays text in a spreadsheet and on a terminal.
-pub fn guarded(text: &str) -> String {
-    let text = printable(text);
-    if is_formula(&text) { format!("'{text}") } else { text.into() }
+/// Writes CSV a cell at a time.
+pub struct Writer<'a> {
+    out: csv::Writer<&'a mut dyn Write>,
+    row: csv::ByteRecord,
+    cell: String,
 }
 
-/// Writes rows, each of which is text that is safe as it is.
-pub fn write(rows: impl Iterator<Item = Vec<String>>, out: &mut dyn Write) -> io::Result<()> {
-    let mut writer = csv::Writer::from_writer(out);
-    for row in rows {
+impl<'a> Writer<'a> {
+    pub fn new<'h>(
+        out: &'a mut dyn Write,
+        headers: impl Iterator<Item = &'h str>,
+    ) -> io::Result<Self> {
+        let out = csv::WriterBuilder::new().buffer_capacity(1 << 16).from_writer(out);
+        let mut writer = Self { out, row: headers.collect(), cell: String::new() };
+        writer.end_row().map(|()| writer)
+    }
+
+    /// A user's text, which stays text in a spreadsheet and on a terminal.
+    pub fn text(&mut self, text: &str) {
+        let text = printable(text);
+        if is_formula(text.as_bytes()) {
+            self.spelt(|cell| cell.extend(["'", &text]));
+        } else {
+            self.row.push_field(text.as_bytes());
+        }
+    }
+
+    pub fn count(&mut self, count: usize) {
+        self.row.push_field(itoa::Buffer::new().format(count).as_bytes());
+    }
+
+    /// Text of our own, which is safe as it is.
+    pub fn spelt(&mut self, spell: impl FnOnce(&mut String)) {
+        self.cell.clear();
+        spell(&mut self.cell);
+        self.row.push_field(self.cell.as_bytes());
+    }
+
+    pub fn end_row(&mut self) -> io::Result<()> {
         // The plain conversion would hide a closed pipe inside another error.
-        writer.write_record(row).map_err(|error| match error.into_kind() {
+        self.out.write_byte_record(&self.row).map_err(|error| match error.into_kind() {
             csv::ErrorKind::Io(error) => error,
             other => io::Error::other(format!("{other:?}")),
         })?;
+        self.row.clear();
+        Ok(())
     }
-    writer.flush()
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.out.flush()
+    }
 }

@@ -1,26 +1,24 @@
 //! The cells of a sheet or of delimited text. Only those that hold something are kept.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use shopfarm_common::problem::MOST_OPERATIONS;
-use unicode_normalization::UnicodeNormalization;
 
+use super::lexicon::{Lexicon, Slot};
 use crate::builder::too_many_operations;
 use crate::message::{InputError, Log, quoted};
 
 /// The header is among this many rows from the top.
 pub const TOP_ROWS: usize = 50;
+const MOST_COLUMNS: usize = 65_536;
 const MOST_CELLS: usize = 40_000_000;
 /// A workbook can repeat one long text in every cell at no cost in size.
 const MOST_TEXT_BYTES: usize = 200 << 20;
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Stored {
-    row: u32,
-    column: u16,
-    is_exact: bool,
-    text: Range<u32>,
+    column: u32,
+    slot: Slot,
 }
 
 #[derive(Default)]
@@ -29,15 +27,18 @@ pub struct Grid {
     pub separator: Option<u8>,
     /// In delimited text, how many fields each of the top rows has, by its number.
     pub widths: Vec<(usize, usize)>,
-    text: String,
+    /// By column.
+    lexicons: Vec<Lexicon>,
+    text_bytes: usize,
     cells: Vec<Stored>,
-    row_count: usize,
+    /// Each row's number, and the place of its first cell in `cells`.
+    rows: Vec<(u32, u32)>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
-    text: &'a str,
-    cells: &'a [Stored],
+    grid: &'a Grid,
+    index: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,62 +50,124 @@ pub struct Cell<'a> {
     pub is_exact: bool,
 }
 
+/// Which limit a table is past.
+#[derive(Clone, Copy)]
+pub enum Excess {
+    Rows,
+    Columns,
+    Cells,
+    Text,
+}
+
 impl Grid {
     pub fn row_count(&self) -> usize {
-        self.row_count
+        self.rows.len()
     }
 
-    /// `row` counts from 1.
+    /// `row` counts from 1, and `column` from 0. `text` is UTF-8.
     #[inline]
-    pub fn push(&mut self, row: usize, cell: Cell, log: &Log) -> Result<(), InputError> {
-        let text = tidy(cell.text);
+    pub fn push(
+        &mut self,
+        (row, column): (usize, usize),
+        text: &[u8],
+        is_exact: bool,
+    ) -> Result<(), Excess> {
         if text.is_empty() {
             return Ok(());
         }
-        self.row_count +=
-            usize::from(self.cells.last().is_none_or(|last| last.row as usize != row));
-        let start = self.text.len();
-        let excess = match u16::try_from(cell.column) {
-            _ if self.row_count > MOST_OPERATIONS + TOP_ROWS => too_many_operations(),
-            _ if start + text.len() > MOST_TEXT_BYTES => crate::source::too_large(),
-            Ok(column) if self.cells.len() < MOST_CELLS => {
-                self.text += &text;
-                let text = start as u32..self.text.len() as u32;
-                self.cells.push(Stored { row: row as u32, column, is_exact: cell.is_exact, text });
-                return Ok(());
+        self.text_bytes += text.len();
+        if self.text_bytes > MOST_TEXT_BYTES {
+            return Err(Excess::Text);
+        } else if column >= self.lexicons.len() {
+            self.widen(column + 1)?;
+        }
+        let slot = self.lexicons[column].slot_for(text, is_exact);
+        slot.map_or(Ok(()), |slot| self.store(row as u32, Stored { column: column as u32, slot }))
+    }
+
+    #[cold]
+    fn widen(&mut self, columns: usize) -> Result<(), Excess> {
+        if columns > MOST_COLUMNS {
+            return Err(Excess::Columns);
+        }
+        self.lexicons.resize_with(columns, Lexicon::default);
+        Ok(())
+    }
+
+    #[inline]
+    fn store(&mut self, row: u32, cell: Stored) -> Result<(), Excess> {
+        if self.rows.last().is_none_or(|&(last, _)| last != row) {
+            if self.rows.len() == MOST_OPERATIONS + TOP_ROWS {
+                return Err(Excess::Rows);
             }
-            _ => format!("this is past the limit of {MOST_CELLS} cells or 65536 columns"),
+            self.rows.push((row, self.cells.len() as u32));
+        }
+        if self.cells.len() == MOST_CELLS {
+            return Err(Excess::Cells);
+        }
+        self.cells.push(cell);
+        Ok(())
+    }
+
+    pub fn refuse(&self, row: usize, excess: Excess, log: &Log) -> InputError {
+        let cause = match excess {
+            Excess::Rows => too_many_operations(),
+            Excess::Columns => format!("this is past the limit of {MOST_COLUMNS} columns"),
+            Excess::Cells => format!("this is past the limit of {MOST_CELLS} cells"),
+            Excess::Text => crate::source::too_large(),
         };
-        Err(log.fatal(&self.place(row), excess))
+        log.fatal(&self.place(row), cause)
     }
 
-    /// Puts cells in order, keeping the first of any two in one place.
-    pub fn sort(&mut self) {
-        self.cells.sort_by_key(|cell| (cell.row, cell.column));
-        self.cells.dedup_by_key(|cell| (cell.row, cell.column));
+    /// Of a column that has a cell.
+    pub fn lexicon(&self, column: usize) -> &Lexicon {
+        &self.lexicons[column]
     }
 
-    /// Gives each row of a merged range the value at its top. Ranges are a column and its rows.
-    pub fn fill_merged(&mut self, ranges: impl Iterator<Item = (usize, Range<usize>)>) {
-        let rows: Vec<_> = self.rows().map(|row| row.number()).collect();
+    pub fn cell(&self, column: usize, slot: Slot) -> Cell<'_> {
+        let lexicon = self.lexicon(column);
+        Cell { column, text: lexicon.text(slot), is_exact: lexicon.is_exact(slot) }
+    }
+
+    /// Puts cells in order, keeping the first of any two in one place, and gives each row of a
+    /// merged range the value at its top. Ranges are a column and its rows.
+    pub fn settle(&mut self, merged: &[(usize, Range<usize>)]) -> Result<(), Excess> {
+        let place = |&(row, cell): &(u32, Stored)| (row as usize, cell.column as usize);
+        let rows =
+            self.rows().map(|row| row.stored().iter().map(move |&it| (row.number() as u32, it)));
+        let mut cells: Vec<_> = rows.flatten().collect();
+        if merged.is_empty() && cells.is_sorted_by(|a, b| place(a) < place(b)) {
+            return Ok(());
+        }
+        cells.sort_by_key(place);
+        let mut rows: Vec<_> = cells.iter().map(|&(row, _)| row).collect();
+        rows.dedup();
         let mut copies = Vec::new();
-        for (column, range) in ranges {
-            let place = |cell: &Stored| (cell.row as usize, usize::from(cell.column));
-            let Ok(top) = self.cells.binary_search_by_key(&(range.start, column), place) else {
+        for (column, range) in merged {
+            let Ok(top) = cells.binary_search_by_key(&(range.start, *column), place) else {
                 continue;
             };
-            let below = rows[rows.partition_point(|&row| row <= range.start)..].iter();
+            let below = rows[rows.partition_point(|&row| row as usize <= range.start)..].iter();
             // Real ranges do not overlap, so they stay within this.
-            let below = below.take((8 * self.cells.len()).min(MOST_CELLS) - copies.len());
-            let copy = |&row: &usize| Stored { row: row as u32, ..self.cells[top].clone() };
-            copies.extend(below.take_while(|&row| range.contains(row)).map(copy));
+            let below = below.take((8 * cells.len()).min(MOST_CELLS) - copies.len());
+            let within = below.take_while(|&&row| range.contains(&(row as usize)));
+            let count_before = copies.len();
+            copies.extend(within.map(|&row| (row, cells[top].1)));
+            let text = self.lexicon(*column).text(cells[top].1.slot);
+            self.text_bytes += (copies.len() - count_before) * text.len();
         }
-        self.cells.extend(copies);
-        self.sort();
+        if self.text_bytes > MOST_TEXT_BYTES {
+            return Err(Excess::Text);
+        }
+        cells.extend(copies);
+        cells.sort_by_key(place);
+        cells.dedup_by_key(|cell| place(cell));
+        (self.rows, self.cells) = Default::default();
+        cells.into_iter().try_for_each(|(row, cell)| self.store(row, cell))
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.cells.chunk_by(|a, b| a.row == b.row).map(|cells| Row { text: &self.text, cells })
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+        (0..self.rows.len()).map(|index| Row { grid: self, index })
     }
 
     pub fn sheet_place(&self) -> String {
@@ -120,41 +183,34 @@ impl Grid {
 impl<'a> Row<'a> {
     /// From 1, as a spreadsheet shows it.
     pub fn number(self) -> usize {
-        self.cells[0].row as usize
-    }
-
-    pub fn cells(self) -> impl DoubleEndedIterator<Item = Cell<'a>> + ExactSizeIterator + Clone {
-        self.cells.iter().map(move |cell| self.view(cell))
+        self.grid.rows[self.index].0 as usize
     }
 
     #[inline]
+    fn stored(self) -> &'a [Stored] {
+        let Grid { rows, cells, .. } = self.grid;
+        let end = rows.get(self.index + 1).map_or(cells.len(), |&(_, next)| next as usize);
+        &cells[rows[self.index].1 as usize..end]
+    }
+
+    pub fn cells(self) -> impl DoubleEndedIterator<Item = Cell<'a>> + ExactSizeIterator + Clone {
+        self.stored().iter().map(move |cell| self.view(cell))
+    }
+
+    /// Each cell's column, and its slot in that column's lexicon.
+    pub fn slots(self) -> impl DoubleEndedIterator<Item = (usize, Slot)> {
+        self.stored().iter().map(|cell| (cell.column as usize, cell.slot))
+    }
+
     pub fn cell(self, column: usize) -> Option<Cell<'a>> {
-        // It is at its own place, or before it by as many cells as are empty.
-        let front = &self.cells[..self.cells.len().min(column + 1)];
-        let found = front.iter().rfind(|cell| usize::from(cell.column) <= column)?;
-        (usize::from(found.column) == column).then(|| self.view(found))
+        let cells = self.stored();
+        let place = cells.binary_search_by_key(&column, |cell| cell.column as usize).ok()?;
+        Some(self.view(&cells[place]))
     }
 
     fn view(self, cell: &Stored) -> Cell<'a> {
-        let text = &self.text[cell.text.start as usize..cell.text.end as usize];
-        Cell { column: cell.column.into(), text, is_exact: cell.is_exact }
+        self.grid.cell(cell.column as usize, cell.slot)
     }
-}
-
-/// Removes the differences that nobody can see: outer spaces, and other encodings of one letter.
-#[inline]
-fn tidy(text: &str) -> Cow<'_, str> {
-    if text.bytes().all(|byte| byte.is_ascii_graphic()) { text.into() } else { tidy_slowly(text) }
-}
-
-fn tidy_slowly(text: &str) -> Cow<'_, str> {
-    let is_blank =
-        |c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{200b}' | '\u{feff}');
-    let text = text.trim_matches(is_blank);
-    if text.is_ascii() {
-        return Cow::Borrowed(text);
-    }
-    text.nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect()
 }
 
 /// `A` for 0, `AA` for 26.

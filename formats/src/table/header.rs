@@ -161,6 +161,11 @@ impl<'a> Header<'a> {
         self.columns[field as usize].as_ref()
     }
 
+    /// By field.
+    pub fn columns(&self) -> impl Iterator<Item = Option<usize>> {
+        self.columns.iter().map(|heading| Some(heading.as_ref()?.column))
+    }
+
     pub fn cell(&self, row: Row<'a>, field: Field) -> Option<Cell<'a>> {
         row.cell(self.heading(field)?.column)
     }
@@ -194,7 +199,7 @@ impl<'a> Header<'a> {
     pub fn body(&self) -> impl Iterator<Item = Row<'a>> + use<'a> {
         let header = self.row;
         let below = self.grid.rows().skip_while(move |row| row.number() <= header.number());
-        below.filter(move |row| !row.cells().eq(header.cells()))
+        below.filter(move |row| !row.slots().eq(header.slots()))
     }
 
     /// Takes in a row of units under the header, if this is one.

@@ -1,11 +1,14 @@
 //! Tables as people save them: text or a workbook becomes cells, a header names the columns, and
 //! the rows become a problem.
 
+pub mod body;
 pub mod cells;
 pub mod delimited;
 pub mod grid;
 pub mod header;
 mod heading;
+mod jobs;
+mod lexicon;
 mod problem;
 mod rows;
 mod times;

@@ -1,11 +1,15 @@
 //! From a table's rows to a problem.
 
+use std::ops::Range;
+
 use shopfarm_common::problem::Problem;
 
+use super::body::Body;
 use super::cells::Reading;
-use super::grid::{Grid, Row};
-use super::header::{Finder, Header};
-use super::rows::{JobRows, jobs, operation_rows};
+use super::grid::Grid;
+use super::header::Finder;
+use super::jobs::Jobs;
+use super::rows::operation_rows;
 use super::times::Times;
 use super::vocabulary::{Field, PROBLEM};
 use crate::builder::{Builder, OperationDraft};
@@ -30,11 +34,12 @@ pub fn read(
         );
     }
     let rows = operation_rows(&mut header, log);
-    let jobs = jobs(&header, &rows, log);
-    let times = Times::read(&header, &rows, options, log)?;
-    let table = Table { header: &header, rows: &rows, times: &times, log };
-    let problem = table.build(&jobs)?;
-    warn_of_look_alikes("jobs", jobs.iter().map(|job| job.name), log);
+    let mut body = Body::new(&header, rows);
+    let jobs = Jobs::new(&body, log);
+    body.arrange(&jobs.order);
+    let times = Times::read(&body, options, log)?;
+    let problem = Table { body: &body, times: &times, log }.build(&jobs)?;
+    warn_of_look_alikes("jobs", jobs.list.iter().map(|&(name, _)| name), log);
     if problem.time.origin.is_some() {
         let origin = problem.time.moment(0);
         log.note(
@@ -45,102 +50,87 @@ pub fn read(
     Ok(Found { problem, instance: None, own_unit: times.own_unit })
 }
 
+/// Its rows are job by job and step by step.
 struct Table<'a> {
-    header: &'a Header<'a>,
-    rows: &'a [Row<'a>],
+    body: &'a Body<'a>,
     times: &'a Times<'a>,
-
     log: &'a Log<'a>,
 }
 
 impl<'a> Table<'a> {
-    fn build(&self, jobs: &[JobRows]) -> Result<Problem, InputError> {
-        let locate = |index: usize, name: Option<&str>| {
+    fn build(&self, jobs: &Jobs) -> Result<Problem, InputError> {
+        let locate = |row: usize, name: Option<&str>| {
             let term = PROBLEM.terms.iter().find(|term| Some(term.field.name()) == name);
             match term {
-                Some(term) => self.header.place(self.rows[index], term.field),
-                None => self.header.grid.place(self.rows[index].number()),
+                Some(term) => self.body.place(row, term.field),
+                None => self.body.header.grid.place(self.body.row_number(row)),
             }
         };
         let mut builder = Builder::new(self.times.scale.clone(), self.log, &locate);
-        let has_labels = jobs.iter().any(|job| self.has_own_step_numbers(job));
-        for job in jobs {
+        for (name, rows) in &jobs.list {
             let [release, deadline] =
-                [Field::Release, Field::Deadline].map(|field| self.agreed(job, field));
-            builder.add_job(
-                job.rows[0],
-                Some(job.name.into()),
-                release.unwrap_or_default(),
-                deadline,
-            )?;
-            for (step, &index) in job.rows.iter().enumerate() {
-                let mut draft = self.operation(index);
-                draft.step_label = draft.step_label.filter(|_| has_labels);
+                [Field::Release, Field::Deadline].map(|field| self.agreed(name, rows, field));
+            let release = release.unwrap_or_default();
+            builder.add_job(rows.start, Some((*name).into()), release, deadline)?;
+            for row in rows.clone() {
+                let mut draft = self.operation(row);
+                draft.step_label = draft.step_label.filter(|_| jobs.has_own_labels);
                 // Columns get filled down.
-                draft.max_wait = draft.max_wait.filter(|_| step > 0);
-                builder.add_operation(index, draft)?;
+                draft.max_wait = draft.max_wait.filter(|_| row > rows.start);
+                builder.add_operation(row, draft)?;
             }
         }
         builder.finish()
     }
 
-    fn has_own_step_numbers(&self, job: &JobRows) -> bool {
-        (1..).zip(&job.rows).any(|(step, &index)| {
-            let label = self.header.text(self.rows[index], Field::Step);
-            label.is_some_and(|label| Decimal::parse(label).and_then(Decimal::whole) != Some(step))
-        })
-    }
-
-    fn operation(&self, index: usize) -> OperationDraft<'a> {
-        let (header, row) = (self.header, self.rows[index]);
-        for field in [Field::Machine, Field::Duration] {
-            let cause = match header.text(row, field) {
-                None => "is missing",
-                Some(text) if field == Field::Machine && is_spreadsheet_error(text) => {
-                    "is an error"
-                }
-                Some(_) => continue,
-            };
-            self.log.fault(&header.place(row, field), format!("the {} {cause}", field.name()));
+    #[inline]
+    fn operation(&self, row: usize) -> OperationDraft<'a> {
+        let Self { body, times, log } = *self;
+        let machine = body.text(row, Field::Machine);
+        if machine.is_none_or(is_spreadsheet_error) {
+            let cause = if machine.is_none() { "is missing" } else { "is an error" };
+            log.fault(&body.place(row, Field::Machine), format!("the machine {cause}"));
         }
-        let duration = self.times.number(Field::Duration, index).unwrap_or_default();
-        let stretches = *self.times.reading(Field::MaxDuration, index) != Reading::Blank;
+        if body.slot(row, Field::Duration).is_none() {
+            log.fault(&body.place(row, Field::Duration), "the duration is missing");
+        }
+        let duration = times.number(Field::Duration, row).unwrap_or_default();
         OperationDraft {
-            name: header.text(row, Field::Operation),
-            step_label: header.text(row, Field::Step),
-            machine: header.text(row, Field::Machine).unwrap_or_default(),
+            name: body.text(row, Field::Operation),
+            step_label: body.text(row, Field::Step),
+            machine: machine.unwrap_or_default(),
             duration,
-            max_duration: if stretches {
-                self.times.number(Field::MaxDuration, index)
-            } else {
-                Some(duration)
+            max_duration: match times.reading(Field::MaxDuration, row) {
+                Reading::Blank => Some(duration),
+                _ => times.number(Field::MaxDuration, row),
             },
-            min_wait: self.times.number(Field::MinWait, index).unwrap_or_default(),
-            max_wait: self.times.number(Field::MaxWait, index),
+            min_wait: times.number(Field::MinWait, row).unwrap_or_default(),
+            max_wait: times.number(Field::MaxWait, row),
         }
     }
 
     /// A job's release or deadline, which may stand on any of its rows.
-    fn agreed(&self, job: &JobRows, field: Field) -> Option<Decimal> {
-        let reading = |index| self.times.reading(field, index);
-        let mut stated =
-            job.rows.iter().copied().filter(|&index| *reading(index) != Reading::Blank);
+    fn agreed(&self, job: &str, rows: &Range<usize>, field: Field) -> Option<Decimal> {
+        let Self { body, times, .. } = *self;
+        let is_stated = |&row: &usize| !matches!(times.reading(field, row), Reading::Blank);
+        let mut stated = rows.clone().filter(is_stated);
         let first = stated.next()?;
-        let number = self.times.number(field, first);
+        let number = times.number(field, first);
         let exact = |number: Option<Decimal>| number.map(Decimal::millionths);
-        let differs = |&index: &usize| {
-            reading(index) != reading(first)
-                && exact(self.times.number(field, index)) != exact(number)
+        let differs = |&row: &usize| {
+            body.slot(row, field) != body.slot(first, field)
+                && exact(times.number(field, row)) != exact(number)
         };
         if let Some(other) = stated.find(differs) {
-            let (name, row) = (quoted(job.name), self.rows[first].number());
-            let cause = format!("differs from the {} of job {name} in row {row}", field.name());
-            self.times.fault(field, other, &cause);
+            let (job, row) = (quoted(job), body.row_number(first));
+            let cause = format!("differs from the {} of job {job} in row {row}", field.name());
+            times.fault(field, other, &cause);
         }
         number
     }
 }
 
 fn is_spreadsheet_error(text: &str) -> bool {
-    ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", super::workbook::UNCALCULATED].contains(&text)
+    let errors = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", super::workbook::UNCALCULATED];
+    text.starts_with('#') && errors.contains(&text)
 }

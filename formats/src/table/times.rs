@@ -2,9 +2,8 @@
 
 use shopfarm_common::time::{DateOrder, Nanos, Notation, Speller, TimeScale, Unit};
 
+use super::body::Body;
 use super::cells::{Column, Reading, learn_dialect};
-use super::grid::Row;
-use super::header::Header;
 use super::vocabulary::Field::{self, Deadline, Duration, MaxDuration, MaxWait, MinWait, Release};
 use crate::message::{InputError, Log, quoted};
 use crate::options::ReadOptions;
@@ -18,8 +17,7 @@ fn column_of(field: Field) -> usize {
 }
 
 pub struct Times<'a> {
-    header: &'a Header<'a>,
-    rows: &'a [Row<'a>],
+    body: &'a Body<'a>,
     log: &'a Log<'a>,
     /// In the order of `FIELDS`.
     columns: [Column<'a>; 6],
@@ -31,16 +29,15 @@ pub struct Times<'a> {
 impl<'a> Times<'a> {
     /// Faulty cells are reported and left blank.
     pub fn read(
-        header: &'a Header<'a>,
-        rows: &'a [Row<'a>],
+        body: &'a Body<'a>,
         options: &ReadOptions,
         log: &'a Log<'a>,
     ) -> Result<Self, InputError> {
-        let (columns, scale) = (Column::gather(header, rows, FIELDS), TimeScale::default());
-        let mut times = Self { header, rows, log, columns, own_unit: None, scale };
+        let (header, columns) = (body.header, FIELDS.map(|field| Column::new(body, field)));
+        let mut times = Self { body, log, columns, own_unit: None, scale: TimeScale::default() };
         let dialect = learn_dialect(header, &times.columns, options);
         for field in FIELDS {
-            times.columns[column_of(field)].read(header, rows, field, &dialect, log);
+            times.columns[column_of(field)].read(&dialect, log);
             if header.heading(field).is_some_and(|heading| heading.has_unknown_remark) {
                 log.warn(&header.place(header.row, field), "what is in brackets is no known unit");
             }
@@ -53,20 +50,26 @@ impl<'a> Times<'a> {
         Ok(times)
     }
 
+    #[inline]
     pub fn reading(&self, field: Field, row: usize) -> &Reading {
         self.columns[column_of(field)].reading(row)
     }
 
     /// In the scale's unit and from its origin. `None` where the cell has no time, or is reported.
+    #[inline]
     pub fn number(&self, field: Field, row: usize) -> Option<Decimal> {
-        match *self.reading(field, row) {
-            Reading::Time(Value::Bare(number)) => Some(number),
-            Reading::Time(value) => {
-                let cause = on_scale(value, field, &Speller::new(&self.scale)).err()?;
-                self.fault(field, row, cause);
-                None
-            }
-            _ => None,
+        match self.reading(field, row) {
+            Reading::Time(Value::Bare(number)) => return Some(*number),
+            Reading::Time(value) => self.report_misfit(field, row, *value),
+            _ => {}
+        }
+        None
+    }
+
+    #[cold]
+    fn report_misfit(&self, field: Field, row: usize, value: Value) {
+        if let Err(cause) = on_scale(value, field, &Speller::new(&self.scale)) {
+            self.fault(field, row, cause);
         }
     }
 
@@ -95,8 +98,8 @@ impl<'a> Times<'a> {
 
     /// The cell's place, and its text followed by `cause`.
     fn about(&self, field: Field, row: usize, cause: &str) -> (String, String) {
-        let text = quoted(self.header.text(self.rows[row], field).unwrap_or_default());
-        (self.header.place(self.rows[row], field), format!("{text} {cause}"))
+        let text = quoted(self.body.text(row, field).unwrap_or_default());
+        (self.body.place(row, field), format!("{text} {cause}"))
     }
 
     pub fn fault(&self, field: Field, row: usize, cause: &str) {
@@ -177,14 +180,19 @@ impl<'a> Times<'a> {
             if field.is_moment() && self.holds_date_numbers(field) {
                 let cause =
                     "looks like a date shown as a number; format it as a date, or give --unit";
-                if self.header.heading(field).is_some_and(|heading| heading.key.contains("date")) {
+                if self
+                    .body
+                    .header
+                    .heading(field)
+                    .is_some_and(|heading| heading.key.contains("date"))
+                {
                     return Err(self.fatal(field, row, cause));
                 }
                 let (place, text) = self.about(field, row, cause);
                 self.log.warn(&place, text);
             }
             if let Some(unit) = implied.filter(|_| !is_mixed) {
-                let place = self.header.place(self.header.row, field);
+                let place = self.body.header.place(self.body.header.row, field);
                 self.log.note(&place, format!("read in {}s, like the rest", unit.name()));
             } else if first.is_some() || has_dates {
                 let cause = "has no unit, beside dates or times that have one; give --unit, \
@@ -213,7 +221,7 @@ impl<'a> Times<'a> {
             })
         };
         let work =
-            || bare(Duration).flatten().max().unwrap_or(0).saturating_mul(self.rows.len() as i64);
+            || bare(Duration).flatten().max().unwrap_or(0).saturating_mul(self.body.len() as i64);
         bare(field).all(|n| matches!(n, Some(40_000..60_000 | 20_000_101..21_000_101)))
             && work() < 10_000
     }
@@ -235,7 +243,7 @@ impl<'a> Times<'a> {
             let (unit, own) = (unit.name(), own.name());
             let text =
                 format!("numbers in the answer are {unit}s: not every time is exact in {own}s");
-            self.log.note(&self.header.grid.sheet_place(), text);
+            self.log.note(&self.body.header.grid.sheet_place(), text);
         }
         let clock = self.values(Duration).any(|(_, value)| matches!(value, Value::Clock(_)));
         let mut notation = Notation { clock, ..Notation::default() };

@@ -6,7 +6,7 @@ use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, Xl
 use jiff::civil;
 use shopfarm_common::time::{Nanos, Speller, Unit, date_of, nanos_of};
 
-use super::grid::{Cell, Grid, TOP_ROWS};
+use super::grid::{Grid, TOP_ROWS};
 use super::header::COMPLETE;
 use crate::message::{InputError, Log};
 use crate::read::choose;
@@ -52,9 +52,10 @@ pub fn read(
         mark_uncalculated(&mut book, name, &mut grid, log)?;
     }
     let merged = book.merge_cells_by_sheet_name(name).map_err(|error| unreadable(error, log))?;
-    grid.fill_merged(merged.iter().map(|range| {
+    let merged = merged.iter().map(|range| {
         (range.start.1 as usize, range.start.0 as usize + 1..range.end.0 as usize + 2)
-    }));
+    });
+    grid.settle(&merged.collect::<Vec<_>>()).map_err(|past| grid.refuse(1, past, log))?;
     Ok(grid)
 }
 
@@ -113,9 +114,10 @@ fn read_cells(
         };
         has_empty_cells |= *cell.get_value() == DataRef::Empty;
         let (row, column) = cell.get_position();
-        grid.push(row as usize + 1, Cell { column: column as usize, text: &text, is_exact }, log)?;
+        let place = (row as usize + 1, column as usize);
+        grid.push(place, text.as_bytes(), is_exact)
+            .map_err(|past| grid.refuse(place.0, past, log))?;
     }
-    grid.sort();
     Ok((grid, has_empty_cells))
 }
 
@@ -130,10 +132,10 @@ fn mark_uncalculated(
     while let Some(cell) = reader.next_cell_with_formula().map_err(refuse)? {
         if cell.formula.is_some() && cell.value == DataRef::Empty {
             let (row, column) = (cell.pos.0 as usize + 1, cell.pos.1 as usize);
-            grid.push(row, Cell { column, text: UNCALCULATED, is_exact: false }, log)?;
+            grid.push((row, column), UNCALCULATED.as_bytes(), false)
+                .map_err(|past| grid.refuse(row, past, log))?;
         }
     }
-    grid.sort();
     Ok(())
 }
 

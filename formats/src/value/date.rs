@@ -1,5 +1,7 @@
 //! Dates and clock times as people write them.
 
+use std::ops::RangeInclusive;
+
 use jiff::civil;
 use shopfarm_common::time::{DateOrder, Nanos, Unit, nanos_of};
 
@@ -28,17 +30,15 @@ pub struct Shape<'a> {
 
 impl<'a> Shape<'a> {
     pub fn of(text: &'a str) -> Option<Self> {
-        if text.bytes().filter(|byte| b" -./".contains(byte)).count() < 2 {
-            return None;
-        }
-        let day = match text.split_once(':') {
-            Some((front, _)) => front.trim_end_matches(|c: char| c.is_ascii_digit()),
+        let is_mark = |byte: &u8| matches!(byte, b' ' | b'-' | b'.' | b'/');
+        text.bytes().filter(is_mark).nth(1)?;
+        let day = match text.bytes().position(|byte| byte == b':') {
+            Some(colon) => text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()),
             None => text,
         };
         let time = &text[day.len()..];
         let day = day.strip_suffix(['T', 't']).filter(|_| !time.is_empty()).unwrap_or(day);
-        let mut words = (day.split([' ', ',', '-', '.', '/']))
-            .filter(|word| !word.is_empty() && place_among(WEEKDAYS, word).is_none());
+        let mut words = words(day).filter(|word| place_among(WEEKDAYS, word).is_none());
         let parts = [words.next()?, words.next()?, words.next()?];
         if words.next().is_some() || day.starts_with('-') {
             return None;
@@ -52,11 +52,12 @@ impl<'a> Shape<'a> {
         };
         let mut numbers = [0; 3];
         for (index, part) in parts.into_iter().enumerate() {
-            let is_number = has_digits(part, 1..=2) || (index != 1 && has_digits(part, 4..=4));
+            let number = digits(part, 1..=2).or_else(|| digits(part, 4..=4).filter(|_| index != 1));
             numbers[index] =
-                if is_number { part.parse().ok()? } else { place_among(MONTHS, part)? };
+                number.map(|number| number as i16).or_else(|| place_among(MONTHS, part))?;
         }
-        let separator = ['-', '.', '/'].into_iter().find(|&mark| day.matches(mark).count() >= 2);
+        let is_repeated = |mark: &u8| day.bytes().filter(|byte| byte == mark).count() >= 2;
+        let separator = b"-./".iter().copied().find(is_repeated).map(char::from);
         (named.is_some() || separator.is_some()).then(|| Self {
             numbers,
             own_order,
@@ -112,9 +113,32 @@ impl<'a> Shape<'a> {
     }
 }
 
+fn words(day: &str) -> impl Iterator<Item = &str> {
+    let mut start = 0;
+    let pieces = day.as_bytes().split(|byte| matches!(byte, b' ' | b','..=b'/'));
+    pieces.filter_map(move |piece| {
+        let word = &day[start..start + piece.len()];
+        start += piece.len() + 1;
+        (!word.is_empty()).then_some(word)
+    })
+}
+
+/// The value of text that is only digits, and this many.
+#[inline]
+fn digits(text: &str, count: RangeInclusive<usize>) -> Option<i64> {
+    let append = |number, byte| number * 10 + i64::from(byte - b'0');
+    has_digits(text, count).then(|| text.bytes().fold(0, append))
+}
+
+#[inline]
+fn cut(text: &str, is_mark: impl Fn(u8) -> bool) -> Option<(&str, &str)> {
+    text.bytes().position(is_mark).map(|at| (&text[..at], &text[at + 1..]))
+}
+
 /// From 1, for a name or its first three letters or more.
+#[inline]
 fn place_among(names: &str, word: &str) -> Option<i16> {
-    if word.len() < 3 || !word.starts_with(char::is_alphabetic) {
+    if word.len() < 3 || !word.as_bytes()[0].is_ascii_alphabetic() {
         return None;
     }
     let begins = |name: &str| name.get(..word.len()).is_some_and(|s| s.eq_ignore_ascii_case(word));
@@ -125,7 +149,9 @@ fn split_zone(time: &str) -> Option<(&str, Option<i16>)> {
     if let Some(time) = time.strip_suffix('Z').or_else(|| time.strip_suffix("UTC")) {
         return Some((time, Some(0)));
     }
-    let Some(at) = time.find(['+', '-']) else { return Some((time, None)) };
+    let Some(at) = time.bytes().position(|byte| matches!(byte, b'+' | b'-')) else {
+        return Some((time, None));
+    };
     let digits = time[at + 1..].replace(':', "");
     let offset: i16 = digits.parse().ok().filter(|_| has_digits(&digits, 1..=4))?;
     let minutes = if digits.len() <= 2 { offset * 60 } else { offset / 100 * 60 + offset % 100 };
@@ -134,22 +160,22 @@ fn split_zone(time: &str) -> Option<(&str, Option<i16>)> {
 
 /// `h:mm`, `h:mm:ss` or `h:mm:ss.fff`, with any number of hours, or with AM or PM.
 pub fn clock(text: &str) -> Option<Nanos> {
-    let digits = text.trim_end_matches(|c: char| !c.is_ascii_digit());
-    let unsigned = digits.strip_prefix('-').unwrap_or(digits);
-    let (hours, rest) = unsigned.split_once(':')?;
-    let (minutes, rest) = rest.split_once(':').unwrap_or((rest, "00"));
-    let (seconds, fraction) = rest.split_once(['.', ',']).unwrap_or((rest, "0"));
-    let number = |text: &str, count| text.parse::<Nanos>().ok().filter(|_| has_digits(text, count));
-    let sixtieths = |text| number(text, 2..=2).filter(|&count| count < 60);
-    let hours = number(hours, 1..=15)?;
-    let hours = match text[digits.len()..].trim().to_ascii_lowercase().as_str() {
-        "" | "h" => hours,
-        "am" | "a.m." if hours <= 12 => hours % 12,
-        "pm" | "p.m." if hours <= 12 => hours % 12 + 12,
+    let figures = text.trim_end_matches(|c: char| !c.is_ascii_digit());
+    let unsigned = figures.strip_prefix('-').unwrap_or(figures);
+    let (hours, rest) = cut(unsigned, |byte| byte == b':')?;
+    let (minutes, rest) = cut(rest, |byte| byte == b':').unwrap_or((rest, "00"));
+    let (seconds, fraction) = cut(rest, |byte| matches!(byte, b'.' | b',')).unwrap_or((rest, "0"));
+    let sixtieths = |text| digits(text, 2..=2).filter(|&count| count < 60);
+    let (hours, suffix) = (digits(hours, 1..=15)?, text[figures.len()..].trim_ascii());
+    let is_any = |words: [&str; 2]| words.iter().any(|word| word.eq_ignore_ascii_case(suffix));
+    let hours = match hours {
+        _ if is_any(["", "h"]) => hours,
+        0..=12 if is_any(["am", "a.m."]) => hours % 12,
+        0..=12 if is_any(["pm", "p.m."]) => hours % 12 + 12,
         _ => return None,
     };
     let seconds = (hours * 60 + sixtieths(minutes)?) * 60 + sixtieths(seconds)?;
-    let fraction = number(fraction, 1..=9)? * 10_i128.pow(9 - fraction.len() as u32);
-    let nanos = seconds * Unit::Second.nanos() + fraction;
-    Some(if digits.starts_with('-') { -nanos } else { nanos })
+    let fraction = digits(fraction, 1..=9)? * 10_i64.pow(9 - fraction.len() as u32);
+    let nanos = Nanos::from(seconds) * Unit::Second.nanos() + Nanos::from(fraction);
+    Some(if figures.starts_with('-') { -nanos } else { nanos })
 }

@@ -3,6 +3,7 @@
 use shopfarm_common::time::{MOST_DECIMALS, Nanos, Time, Unit};
 
 const MILLION: i128 = 1_000_000;
+const POWERS: [i64; MOST_DECIMALS as usize + 1] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000];
 /// Further digits cannot change the sixth place of any time within the limits.
 const MOST_MANTISSA: i128 = 10_i128.pow(30);
 
@@ -24,10 +25,44 @@ impl From<i64> for Decimal {
 
 impl Decimal {
     /// Reads `-12`, `1.5` or `2e-3`.
+    #[inline(always)]
     pub fn parse(text: &str) -> Option<Self> {
-        if let Ok(whole) = text.parse::<i64>() {
-            return Some(whole.into());
+        if let Some(plain) = Self::parse_plain(text, b'.') {
+            Some(plain)
+        } else {
+            Self::parse_any(text)
         }
+    }
+
+    /// Digits and at most one `mark` among them, short enough to need no care.
+    #[inline]
+    pub(super) fn parse_plain(text: &str, mark: u8) -> Option<Self> {
+        if !(1..=18).contains(&text.len()) {
+            return None;
+        }
+        let (mut digits, mut places) = (0, 0);
+        for (index, byte) in text.bytes().enumerate() {
+            let after = text.len() - index - 1;
+            if byte.is_ascii_digit() {
+                digits = digits * 10 + i64::from(byte - b'0');
+            } else if byte == mark && places == 0 && (1..=MOST_DECIMALS.into()).contains(&after) {
+                places = after as u8;
+            } else {
+                return None;
+            }
+        }
+        Some(Self::shortest(digits, places))
+    }
+
+    fn shortest(mut digits: i64, mut places: u8) -> Self {
+        while places > 0 && digits % 10 == 0 {
+            (digits, places) = (digits / 10, places - 1);
+        }
+        Self { digits, places, was_rounded: false }
+    }
+
+    #[cold]
+    fn parse_any(text: &str) -> Option<Self> {
         let (number, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let unsigned = number.strip_prefix(['-', '+']).unwrap_or(number);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
@@ -54,9 +89,12 @@ impl Decimal {
     }
 
     pub fn from_nanos(nanos: Nanos, unit: Unit) -> Self {
-        let was_rounded = !Self::is_exact(nanos, unit);
-        let millionths = rounded_quotient(nanos, millionth(unit));
-        Self { was_rounded, ..Self::from_millionths(millionths) }
+        let (millionths, rest) = divide(nanos, millionth(unit));
+        if rest == 0 {
+            return Self::from_millionths(millionths);
+        }
+        let nearest = rounded_quotient(nanos, millionth(unit));
+        Self { was_rounded: true, ..Self::from_millionths(nearest) }
     }
 
     pub fn is_exact(nanos: Nanos, unit: Unit) -> bool {
@@ -64,6 +102,9 @@ impl Decimal {
     }
 
     fn from_millionths(millionths: i128) -> Self {
+        if let Ok(millionths) = millionths.try_into() {
+            return Self::shortest(millionths, MOST_DECIMALS);
+        }
         let (whole, fraction) = divide(millionths, MILLION);
         let mut fraction = fraction as i64;
         let mut places = MOST_DECIMALS;
@@ -77,7 +118,7 @@ impl Decimal {
     }
 
     pub fn millionths(self) -> i128 {
-        i128::from(self.digits) * 10_i128.pow((MOST_DECIMALS - self.places).into())
+        i128::from(self.digits) * i128::from(POWERS[usize::from(MOST_DECIMALS - self.places)])
     }
 
     pub fn nanos(self, unit: Unit) -> Nanos {
@@ -93,11 +134,12 @@ impl Decimal {
     }
 
     /// In ticks of `10^-decimals`, rounded down if they are too coarse.
+    #[inline]
     pub fn ticks(self, decimals: u8) -> Time {
         if decimals == self.places {
             return self.digits;
         }
-        let power = 10_i64.pow(decimals.abs_diff(self.places).into());
+        let power = POWERS[usize::from(decimals.abs_diff(self.places))];
         if decimals >= self.places {
             self.digits.saturating_mul(power)
         } else {
@@ -147,6 +189,15 @@ mod tests {
                 (millionths, was_rounded),
                 "{text}"
             );
+        }
+    }
+
+    #[test]
+    fn the_quick_way_agrees_with_the_general_one() {
+        let wholes = ["", "0", "007", "120", "999999999999", "999999999999999999"];
+        let fractions = ["", ".", ".0", ".50", ".000001", ".9999999", ".1.2"];
+        for text in wholes.iter().flat_map(|whole| fractions.map(|rest| format!("{whole}{rest}"))) {
+            assert_eq!(Decimal::parse(&text), Decimal::parse_any(&text), "{text}");
         }
     }
 

@@ -37,7 +37,10 @@ impl Dialect {
     }
 
     pub fn learn(&mut self, text: &str) {
-        if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        // Such a cell can only repeat what is known.
+        let has_known_mark =
+            |mark| self.marks_seen[mark as usize] && number::plain(text, mark).is_some();
+        if has_known_mark(DecimalMark::Point) || has_known_mark(DecimalMark::Comma) {
             return;
         }
         let text = ascii(text);
@@ -73,32 +76,43 @@ impl Dialect {
     }
 
     pub fn read(&self, typed: &str) -> Result<Value, String> {
-        if let Ok(whole) = typed.parse::<i64>() {
-            return Ok(Value::Bare(whole.into()));
+        if let Some(number) = self.settled_mark().and_then(|mark| number::plain(typed, mark)) {
+            return Ok(Value::Bare(number));
         }
         let text = ascii(typed);
         let value = if let Some(shape) = Shape::of(&text) {
             shape.read(self.date_order).map(Value::Date)
-        } else if let Some(nanos) = date::clock(&text) {
-            Ok(Value::Clock(nanos))
         } else if split_number(&text).1.is_empty() {
             self.number(&text).map(Value::Bare)
+        } else if let Some(nanos) = date::clock(&text) {
+            Ok(Value::Clock(nanos))
         } else {
             self.length(&text)
         };
         value.map_err(|cause| format!("{} {cause}", quoted(typed)))
     }
 
+    /// The decimal mark of every number that does not rule it out.
+    fn settled_mark(&self) -> Option<DecimalMark> {
+        self.given_mark.or(match self.marks_seen {
+            [true, false] => Some(DecimalMark::Point),
+            [false, true] => Some(DecimalMark::Comma),
+            [false, false] => self.prefers_point.then_some(DecimalMark::Point),
+            [true, true] => None,
+        })
+    }
+
     fn number(&self, text: &str) -> Result<Decimal, &'static str> {
         if let Some(mark) = self.given_mark {
             return number::parse(text, mark).ok_or("is not a number with that --decimal mark");
         }
-        let mark = match (number::evidence(text), self.marks_seen) {
+        let mark = match (number::evidence(text), self.settled_mark()) {
             (Evidence::Certain(mark), _) => mark,
-            (Evidence::NoMark, _) | (_, [true, false]) => DecimalMark::Point,
-            (_, [false, true]) => DecimalMark::Comma,
-            (Evidence::Doubtful(DecimalMark::Point), [false, false]) if self.prefers_point => {
-                DecimalMark::Point
+            (Evidence::NoMark, _) => DecimalMark::Point,
+            (Evidence::Doubtful(own), Some(mark))
+                if own == mark || self.marks_seen[mark as usize] =>
+            {
+                mark
             }
             _ => {
                 return Err("is ambiguous: its mark could set off decimals or thousands; \
@@ -134,9 +148,10 @@ impl Dialect {
 
 /// The number in front, and what follows it.
 fn split_number(text: &str) -> (&str, &str) {
-    let end = text.find(|c: char| !c.is_ascii_digit() && !"+-.,' eE".contains(c));
+    let is_part = |byte| matches!(byte, b'0'..=b'9' | b'+'..=b'.' | b'\'' | b' ' | b'e' | b'E');
+    let end = text.bytes().position(|byte| !is_part(byte));
     let (number, rest) = text.split_at(end.unwrap_or(text.len()));
-    (number.trim_end(), rest)
+    (number.trim_ascii_end(), rest)
 }
 
 /// Undoes what word processors and East Asian keyboards make of digits, signs and spaces.

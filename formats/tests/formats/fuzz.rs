@@ -8,7 +8,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use shopfarm_formats::OutputFormat::{Csv, Html, Json};
 use shopfarm_formats::{
-    ReadOptions, SavedResult, Source, Unit, terminal_chart, write_problem_json,
+    Format, ReadOptions, SavedResult, Source, Unit, terminal_chart, write_problem_json,
 };
 
 use crate::support::*;
@@ -98,6 +98,23 @@ fn a_damaged_result_is_refused_or_gives_a_whole_start() {
         if let Ok((start, _)) = saved.starting_schedule(problem) {
             assert_eq!(start.spans.len(), problem.operation_count());
             assert!(!passes || shopfarm_common::check::violations(problem, &start).is_empty());
+        }
+    });
+}
+
+#[test]
+fn the_json_reader_and_serde_json_agree_on_syntax() {
+    // The flat layout ignores unknown fields, so any value may stand in them.
+    let file = r#"{"other": [0, -1e3, true, {}], "escapes": "a\"b\u00e9", "n": 0.5, "m": 120.25,
+        "a long key with no escapes": "and a long value", "machines": 1,
+        "data": [{"job": 0, "operation": 0, "machine": 1, "duration": 2}]}"#;
+    load(file);
+    for_each_damaged(&[file.into(), JSON.into()], |_, file, _| {
+        let Ok(text) = str::from_utf8(file) else { return };
+        let is_json = serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok();
+        match try_load(file, &options(|options| options.format = Some(Format::Json))) {
+            Ok(_) => assert!(is_json),
+            Err(message) => assert!(!is_json || !message.contains("valid JSON"), "{message}"),
         }
     });
 }

@@ -139,3 +139,9 @@ fn a_table_that_would_be_misread_is_refused() {
         assert_says(&refusal(file), &[cause]);
     }
 }
+
+#[test]
+fn a_machine_named_like_a_total_is_still_a_machine() {
+    let problem = load("machine,job,duration\nSum press,A,5\nTotal,,5\n");
+    assert_eq!((problem.operation_count(), &*problem.machines[0]), (1, "Sum press"));
+}

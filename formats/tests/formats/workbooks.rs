@@ -53,6 +53,15 @@ fn a_number_keeps_the_zeros_of_its_format_and_is_never_in_doubt() {
 }
 
 #[test]
+fn a_name_typed_as_a_number_and_as_text_is_one_name() {
+    let mut sheet = Worksheet::new();
+    sheet.write_row(0, 0, ["job", "machine", "duration"]).unwrap();
+    sheet.write_row(1, 0, [12, 3, 5]).unwrap().write_row(2, 0, ["12", "3", "5"]).unwrap();
+    let problem = load(book([sheet]));
+    assert_eq!((problem.jobs.len(), problem.machines.len(), problem.operation_count()), (1, 1, 2));
+}
+
+#[test]
 fn two_fitting_sheets_need_a_choice_and_a_fault_names_its_sheet() {
     let mut faulty = dated_sheet("April");
     faulty.write(4, 4, "long").unwrap();

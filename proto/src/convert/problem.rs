@@ -21,8 +21,8 @@ impl From<&Problem> for v1::Problem {
             },
             min_wait: operation.min_wait,
             max_wait: operation.max_wait,
-            name: operation.name.clone(),
-            step_label: operation.step_label.clone(),
+            name: operation.name.as_deref().map(Into::into),
+            step_label: operation.step_label.as_deref().map(Into::into),
         };
         let job = |job: &Job| v1::Job {
             name: job.name.clone(),
@@ -78,8 +78,8 @@ impl TryFrom<v1::Problem> for Problem {
 
 fn decode_operation(operation: v1::Operation, machine: MachineIndex) -> Operation {
     Operation {
-        name: operation.name,
-        step_label: operation.step_label,
+        name: operation.name.map(Into::into),
+        step_label: operation.step_label.map(Into::into),
         machine,
         duration: operation.duration,
         max_duration: match operation.longest {

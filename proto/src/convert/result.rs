@@ -52,8 +52,8 @@ fn named_schedule(schedule: &Schedule, problem: &Problem) -> v1::Schedule {
                 start: span.start,
                 end: span.end,
                 latest_start: room.get(entries.len()).copied().flatten(),
-                operation: operation.name.clone(),
-                step_label: operation.step_label.clone(),
+                operation: operation.name.as_deref().map(Into::into),
+                step_label: operation.step_label.as_deref().map(Into::into),
             });
         }
     }
