@@ -9,7 +9,7 @@ use super::grid::Cell;
 use super::header::Header;
 use super::heading::Heading;
 use super::vocabulary::Field;
-use super::workbook::UNCALCULATED;
+use super::workbook::formula_fault;
 use crate::message::{Log, quoted};
 use crate::options::ReadOptions;
 use crate::value::{Dialect, Value};
@@ -104,10 +104,7 @@ fn read_cell(
         Err(_) if !is_required && is_any(&["-", "–", "—", "n/a", "null"]) => {
             return Ok(Reading::Blank);
         }
-        Err(_) if cell.text == UNCALCULATED => {
-            return Err("this formula has no value yet; open the workbook and save it again".into());
-        }
-        Err(cause) => return Err(cause),
+        Err(cause) => return Err(formula_fault(cell.text).map_or(cause, Into::into)),
     };
     Ok(Reading::Time(match value {
         Value::Clock(nanos) if cell.text.bytes().filter(|&byte| byte == b':').count() == 1 => {

@@ -9,6 +9,7 @@ pub mod header;
 mod heading;
 mod jobs;
 mod lexicon;
+mod package;
 mod problem;
 mod rows;
 mod times;

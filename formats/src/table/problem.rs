@@ -12,6 +12,7 @@ use super::jobs::Jobs;
 use super::rows::operation_rows;
 use super::times::Times;
 use super::vocabulary::{Field, PROBLEM};
+use super::workbook::formula_fault;
 use crate::builder::{Builder, OperationDraft};
 use crate::message::{InputError, Log, quoted};
 use crate::names::warn_of_look_alikes;
@@ -68,6 +69,9 @@ impl<'a> Table<'a> {
         };
         let mut builder = Builder::new(self.times.scale.clone(), self.log, &locate);
         for (name, rows) in &jobs.list {
+            if let Some(cause) = formula_fault(name) {
+                self.log.fault(&self.body.place(rows.start, Field::Job), cause);
+            }
             let [release, deadline] =
                 [Field::Release, Field::Deadline].map(|field| self.agreed(name, rows, field));
             let release = release.unwrap_or_default();
@@ -87,9 +91,8 @@ impl<'a> Table<'a> {
     fn operation(&self, row: usize) -> OperationDraft<'a> {
         let Self { body, times, log } = *self;
         let machine = body.text(row, Field::Machine);
-        if machine.is_none_or(is_spreadsheet_error) {
-            let cause = if machine.is_none() { "is missing" } else { "is an error" };
-            log.fault(&body.place(row, Field::Machine), format!("the machine {cause}"));
+        if let Some(cause) = machine.map_or(Some("the machine is missing"), formula_fault) {
+            log.fault(&body.place(row, Field::Machine), cause);
         }
         if body.slot(row, Field::Duration).is_none() {
             log.fault(&body.place(row, Field::Duration), "the duration is missing");
@@ -128,9 +131,4 @@ impl<'a> Table<'a> {
         }
         number
     }
-}
-
-fn is_spreadsheet_error(text: &str) -> bool {
-    let errors = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", super::workbook::UNCALCULATED];
-    text.starts_with('#') && errors.contains(&text)
 }

@@ -1,23 +1,26 @@
 //! An xlsx workbook's sheets as cells.
 
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use foldhash::HashSet;
 use jiff::civil;
 use shopfarm_common::time::{Nanos, Speller, Unit, date_of, nanos_of};
 
 use super::grid::{Grid, TOP_ROWS};
 use super::header::COMPLETE;
+use super::package::Survey;
 use crate::message::{InputError, Log};
 use crate::read::choose;
-use crate::source::MOST_FILE_BYTES;
 
 /// Stands for a formula that no spreadsheet has calculated yet, and which must not pass for empty.
-pub const UNCALCULATED: &str = "#UNCALCULATED";
+const UNCALCULATED: &str = "#UNCALCULATED";
 
 pub const EXCEL_EPOCH: civil::Date = civil::date(1899, 12, 30);
 
 type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
+/// Of cells: a row and a column, both from 0.
+type Positions = HashSet<(u32, u32)>;
 
 /// Reads the sheet that `wanted` names, or else the one whose top rows get the best `score`.
 ///
@@ -28,14 +31,14 @@ pub fn read(
     score: impl Fn(&Grid) -> usize,
     log: &Log,
 ) -> Result<Grid, InputError> {
-    check_unpacked_size(bytes).map_err(|error| unreadable(error, log))?;
+    let survey = Survey::of(bytes).map_err(|error| unreadable(error, log))?;
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(error, log))?;
     let mut sheets = book.sheets_metadata().to_vec();
     sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
     if wanted.is_none() {
         let mut scores = Vec::new();
         for sheet in &sheets {
-            let top = read_cells(&mut book, &sheet.name, TOP_ROWS, log)?.0;
+            let top = read_cells(&mut book, &sheet.name, TOP_ROWS, &Positions::default(), log)?;
             scores.push((score(&top).min(COMPLETE), sheet.visible == SheetVisible::Visible));
         }
         let best = scores.iter().copied().max().ok_or_else(|| log.fatal("", "it has no sheet"))?;
@@ -47,11 +50,11 @@ pub fn read(
     let (option, value) = wanted.unzip();
     let name = choices[choose(option.unwrap_or("--sheet"), value, &choices, log)?].0;
 
-    let (mut grid, has_empty_cells) = read_cells(&mut book, name, usize::MAX, log)?;
-    if has_empty_cells {
-        mark_uncalculated(&mut book, name, &mut grid, log)?;
-    }
-    let merged = book.merge_cells_by_sheet_name(name).map_err(|error| unreadable(error, log))?;
+    let refuse = |error| unreadable(error, log);
+    let uncalculated = find_uncalculated(&mut book, name, &survey).map_err(refuse)?;
+    let mut grid = read_cells(&mut book, name, usize::MAX, &uncalculated, log)?;
+    let merged = survey.has_merged_cells.then(|| book.merge_cells_by_sheet_name(name));
+    let merged = merged.transpose().map_err(refuse)?.unwrap_or_default();
     let merged = merged.iter().map(|range| {
         (range.start.1 as usize, range.start.0 as usize + 1..range.end.0 as usize + 2)
     });
@@ -59,42 +62,34 @@ pub fn read(
     Ok(grid)
 }
 
+/// Why a cell cannot be used, if it stands for a formula with no result.
+pub fn formula_fault(text: &str) -> Option<&'static str> {
+    match text.strip_prefix('#')? {
+        "N/A" | "REF!" | "VALUE!" | "NAME?" | "DIV/0!" | "NUM!" | "NULL!" | "SPILL!" => {
+            Some("this is the error of a formula")
+        }
+        _ if text == UNCALCULATED => {
+            Some("this formula has no value yet; recalculate the workbook and save it again")
+        }
+        _ => None,
+    }
+}
+
 fn unreadable(error: impl std::fmt::Display, log: &Log) -> InputError {
     log.fatal("", format!("cannot be read as an .xlsx workbook: {error}"))
 }
 
-/// Goes by the declared sizes, and then makes sure that they are true, keeping nothing.
-fn check_unpacked_size(bytes: &[u8]) -> io::Result<()> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes))?;
-    let mut declared = 0_u64;
-    for index in 0..archive.len() {
-        declared = declared.saturating_add(archive.by_index_raw(index)?.size());
-    }
-    if declared > MOST_FILE_BYTES as u64 {
-        let limit = MOST_FILE_BYTES >> 20;
-        return Err(io::Error::other(format!("it unpacks to more than the limit of {limit} MiB")));
-    }
-    for index in 0..archive.len() {
-        let part = archive.by_index(index)?;
-        let size = part.size();
-        if io::copy(&mut part.take(size + 1), &mut io::sink())? > size {
-            return Err(io::Error::other("it unpacks to more than it declares"));
-        }
-    }
-    Ok(())
-}
-
-/// Also tells whether any cell was present with no value.
 fn read_cells(
     book: &mut Book,
     name: &str,
     most_rows: usize,
+    uncalculated: &Positions,
     log: &Log,
-) -> Result<(Grid, bool), InputError> {
+) -> Result<Grid, InputError> {
     let refuse = |error: XlsxError| unreadable(error, log);
     let epoch = if book.has_1904_epoch() { civil::date(1904, 1, 1) } else { EXCEL_EPOCH };
     let mut reader = book.worksheet_cells_reader(name).map_err(refuse)?;
-    let (mut grid, mut has_empty_cells) = (Grid::default(), false);
+    let mut grid = Grid::default();
     grid.sheet = Some(name.into());
     while grid.row_count() <= most_rows
         && let Some((cell, style)) = reader.next_cell_with_style_id().map_err(refuse)?
@@ -102,6 +97,7 @@ fn read_cells(
         let format = reader.styles().get(style).and_then(|style| style.number_format.as_ref());
         let format = format.map_or("", |format| &format.format_code);
         let (text, is_exact) = match cell.get_value() {
+            _ if uncalculated.contains(&cell.get_position()) => (UNCALCULATED.into(), false),
             DataRef::String(text) => (text.clone(), false),
             DataRef::SharedString(text) => ((*text).into(), false),
             DataRef::Int(number) => (number_text(*number as f64, format), true),
@@ -112,31 +108,32 @@ fn read_cells(
             DataRef::Error(error) => (error.to_string(), false),
             DataRef::Empty => (String::new(), false),
         };
-        has_empty_cells |= *cell.get_value() == DataRef::Empty;
         let (row, column) = cell.get_position();
         let place = (row as usize + 1, column as usize);
         grid.push(place, text.as_bytes(), is_exact)
             .map_err(|past| grid.refuse(place.0, past, log))?;
     }
-    Ok((grid, has_empty_cells))
+    Ok(grid)
 }
 
-fn mark_uncalculated(
-    book: &mut Book,
-    name: &str,
-    grid: &mut Grid,
-    log: &Log,
-) -> Result<(), InputError> {
-    let refuse = |error: XlsxError| unreadable(error, log);
-    let mut reader = book.worksheet_cells_reader(name).map_err(refuse)?;
-    while let Some(cell) = reader.next_cell_with_formula().map_err(refuse)? {
-        if cell.formula.is_some() && cell.value == DataRef::Empty {
-            let (row, column) = (cell.pos.0 as usize + 1, cell.pos.1 as usize);
-            grid.push((row, column), UNCALCULATED.as_bytes(), false)
-                .map_err(|past| grid.refuse(row, past, log))?;
+/// A program that writes a formula without calculating it leaves its value empty, or 0.
+fn find_uncalculated(book: &mut Book, name: &str, survey: &Survey) -> Result<Positions, XlsxError> {
+    let mut positions = Positions::default();
+    let mut reader = book.worksheet_cells_reader(name)?;
+    while survey.has_formulas
+        && let Some(cell) = reader.next_cell_with_formula_metadata()?
+    {
+        let is_placeholder = match cell.value {
+            DataRef::Empty => true,
+            DataRef::Float(number) => number == 0.0 && survey.awaits_calculation,
+            DataRef::DateTime(time) => time.as_f64() == 0.0 && survey.awaits_calculation,
+            _ => false,
+        };
+        if is_placeholder && cell.formula.is_some() {
+            positions.insert(cell.pos);
         }
     }
-    Ok(())
+    Ok(positions)
 }
 
 /// A format such as `000` is how a spreadsheet keeps the zeros of `007`.

@@ -12,6 +12,7 @@ use shopfarm_formats::{
 };
 
 use crate::support::*;
+use crate::workbooks::{book, dated_sheet, repacked};
 
 const PIECES: &str = "\"|,|;|\t|\n|\r| |-|.|:|/|{|}|[|]|(|'|#|\\|0|1|13|-1|1e99|1e-9|0.000001|,500|null|é|\u{2212}|\0|\
     9223372036854775807|-9223372036854775808|9007199254740992|-9007199254740992| h| weeks| ms|PM|Z|+01:00|Jan|\
@@ -117,4 +118,29 @@ fn the_json_reader_and_serde_json_agree_on_syntax() {
             Err(message) => assert!(!is_json || !message.contains("valid JSON"), "{message}"),
         }
     });
+}
+
+#[test]
+fn a_damaged_workbook_is_refused_or_is_valid() {
+    let whole = book([dated_sheet("Orders")]);
+    let (mut names, mut parts) = (Vec::new(), Vec::new());
+    let stored = repacked(&whole, |name, xml| {
+        if ["sheet2.xml", "Strings.xml", "styles.xml", "book.xml"]
+            .iter()
+            .any(|end| name.ends_with(end))
+        {
+            names.push(name.to_owned());
+            parts.push(xml.clone());
+        }
+        xml
+    });
+    assert_eq!(parts.len(), 4);
+    let check = |file: &[u8]| match try_load(file, &ReadOptions::default()) {
+        Ok(loaded) => assert_eq!(loaded.problem.validate(), Ok(())),
+        Err(message) => assert!(message.starts_with("in"), "{message}"),
+    };
+    for_each_damaged(&parts, |index, part, _| {
+        check(&repacked(&stored, |name, xml| if name == names[index] { part.into() } else { xml }));
+    });
+    for_each_damaged(&[whole], |_, file, _| check(file));
 }

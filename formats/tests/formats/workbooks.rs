@@ -1,8 +1,9 @@
 #![allow(clippy::unwrap_used, reason = "these helpers serve tests only")]
 
-use std::io::{Cursor, Write};
+use std::io::{Cursor, Read, Write};
 
-use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet};
+use rust_xlsxwriter::{ExcelDateTime, Format, Formula, Workbook, Worksheet};
+use zip::write::SimpleFileOptions;
 
 use crate::support::*;
 
@@ -11,7 +12,7 @@ fn format(code: &str) -> Format {
 }
 
 /// The dated sample in real date and time cells, away from the corner, with its job merged.
-fn dated_sheet(name: &str) -> Worksheet {
+pub fn dated_sheet(name: &str) -> Worksheet {
     let mut sheet = Worksheet::new();
     let date = |text| ExcelDateTime::parse_from_str(text).unwrap();
     sheet.set_name(name).unwrap().write(0, 1, "Week 13").unwrap();
@@ -25,11 +26,30 @@ fn dated_sheet(name: &str) -> Worksheet {
     sheet
 }
 
-fn book(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
+pub fn book(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
     let mut book = Workbook::new();
     book.add_worksheet().set_name("Read me").unwrap().write(0, 0, "Notes").unwrap();
     sheets.into_iter().for_each(|sheet| book.push_worksheet(sheet));
     book.save_to_buffer().unwrap()
+}
+
+/// Passes each part of a workbook through `change`, with its name.
+pub fn repacked(file: &[u8], mut change: impl FnMut(&str, Vec<u8>) -> Vec<u8>) -> Vec<u8> {
+    let mut old = zip::ZipArchive::new(Cursor::new(file)).unwrap();
+    let mut new = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for index in 0..old.len() {
+        let (mut part, mut xml) = (old.by_index(index).unwrap(), Vec::new());
+        part.read_to_end(&mut xml).unwrap();
+        let name = str::from_utf8(part.name_raw()).unwrap();
+        new.start_file(name, stored).unwrap();
+        new.write_all(&change(name, xml)).unwrap();
+    }
+    new.finish().unwrap().into_inner()
+}
+
+fn replaced(xml: Vec<u8>, old: &str, new: &str) -> Vec<u8> {
+    String::from_utf8(xml).unwrap().replace(old, new).into()
 }
 
 #[test]
@@ -72,6 +92,48 @@ fn two_fitting_sheets_need_a_choice_and_a_fault_names_its_sheet() {
     assert_says(&sheet("april").unwrap_err(), &["sheet \"April\", row 5, column E"]);
 }
 
+/// A job of one step, with `formula` in the column of this number.
+fn with_formula(column: u16, formula: Formula) -> Vec<u8> {
+    let mut sheet = Worksheet::new();
+    sheet.write_row(0, 0, ["job", "step", "machine", "duration", "deadline"]).unwrap();
+    sheet.write_row(1, 0, [1, 1, 1, 1, 9]).unwrap().write(1, column, formula).unwrap();
+    book([sheet])
+}
+
+#[test]
+fn a_formula_counts_only_once_it_has_a_result() {
+    for (column, letter) in (0..).zip("ABCDE".chars()) {
+        let place = format!("row 2, column {letter}");
+        let with_result =
+            |result: &str| with_formula(column, Formula::new("3+4").set_result(result));
+        assert_eq!(load(with_result("7")).operation_count(), 1);
+        assert_says(&refusal(with_result("#N/A")), &[&place, "error of a formula"]);
+
+        let zero = with_formula(column, Formula::new("3+4"));
+        let empty = repacked(&zero, |_, xml| replaced(xml, "</f><v>0</v>", "</f>"));
+        for file in [&zero, &empty] {
+            assert_says(&refusal(file), &[&place, "no value yet"]);
+        }
+        let calculated = repacked(&zero, |_, xml| replaced(xml, "fullCalcOnLoad=\"1\"", ""));
+        assert_eq!(load(calculated).operation_count(), 1);
+    }
+}
+
+#[test]
+fn many_styles_are_fine_unless_each_would_copy_a_huge_format() {
+    let styled = |count: usize, code_length: usize| {
+        let format =
+            format!("<numFmt numFmtId=\"200\" formatCode=\"{}\"/>", "0".repeat(code_length));
+        let styles = "<xf numFmtId=\"200\"/>".repeat(count);
+        repacked(&book([dated_sheet("Orders")]), |_, xml| {
+            let xml = replaced(xml, "</numFmts>", &format!("{format}</numFmts>"));
+            replaced(xml, "</cellXfs>", &format!("{styles}</cellXfs>"))
+        })
+    };
+    assert_eq!(load(styled(65_000, 255)).jobs, load(DATED).jobs);
+    assert_says(&refusal(styled(1000, 1 << 20)), &["styles unpack to more than the limit"]);
+}
+
 #[test]
 fn a_cell_in_the_far_corner_costs_nothing() {
     let mut sheet = dated_sheet("Orders");
@@ -82,7 +144,7 @@ fn a_cell_in_the_far_corner_costs_nothing() {
 #[test]
 fn a_workbook_that_unpacks_huge_is_refused_whatever_it_declares() {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    archive.start_file("xl/sharedStrings.xml", zip::write::SimpleFileOptions::default()).unwrap();
+    archive.start_file("xl/sharedStrings.xml", SimpleFileOptions::default()).unwrap();
     archive.write_all(&[b' '; 100_000]).unwrap();
     let honest = archive.finish().unwrap().into_inner();
     let directory = honest.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
