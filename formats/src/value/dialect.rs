@@ -87,7 +87,7 @@ impl Dialect {
         } else if let Some(nanos) = date::clock(&text) {
             Ok(Value::Clock(nanos))
         } else {
-            self.length(&text)
+            self.length(&without_iso_marks(&text))
         };
         value.map_err(|cause| format!("{} {cause}", quoted(typed)))
     }
@@ -143,6 +143,18 @@ impl Dialect {
             rest = &after[next..];
         }
         Ok(Value::Length { nanos, unit: finest.ok_or(NO_TIME)?, was_rounded })
+    }
+}
+
+/// `P1DT2H` as `1D2H`. Months have no fixed length, and their `M` must not pass for minutes.
+fn without_iso_marks(text: &str) -> Cow<'_, str> {
+    match text.strip_prefix('P').map(|rest| rest.split_once('T').unwrap_or((rest, ""))) {
+        Some((days, time))
+            if days.is_empty() || days.ends_with(['D', 'W']) && !days.contains('M') =>
+        {
+            [days, time].concat().into()
+        }
+        _ => text.into(),
     }
 }
 
@@ -207,6 +219,8 @@ mod tests {
             ("1,5h", "5400 s"),
             ("1 hr. 30 Mins", "5400 s"),
             ("1 day, 0:01:00", "86460 s"),
+            ("PT1H30M", "5400 s"),
+            ("P1DT0H0M1.5S", "86401.5 s"),
         ] {
             assert_eq!(read(&[cell]), meaning, "{cell}");
         }
@@ -242,8 +256,20 @@ mod tests {
 
     #[test]
     fn near_misses_are_refused() {
-        for cell in ["1:5", "1:75", "1 2", "12,34,5", "1h30", "5 kg", "2027-02-30", "10-12", "(5)"]
-        {
+        for cell in [
+            "1:5",
+            "1:75",
+            "1 2",
+            "12,34,5",
+            "1h30",
+            "5 kg",
+            "2027-02-30",
+            "10-12",
+            "(5)",
+            "P1M",
+            "P1M2D",
+            "PT",
+        ] {
             assert!(read(&[cell]).starts_with('"'), "{cell}");
         }
     }
