@@ -23,9 +23,7 @@ def faults(mir: str) -> Iterator[str]:
 
 def main(folder: Path) -> int:
     files = sorted(folder.glob("*.mir"))
-    found = [
-        f"{file.name}: {fault}" for file in files for fault in faults(file.read_text("utf-8"))
-    ]
+    found = [f"{file.name}: {fault}" for file in files for fault in faults(file.read_text("utf-8"))]
     print(*found, f"{len(found)} unset in {len(files)} crates", sep="\n")
     return int(bool(found) or not files)
 

@@ -75,7 +75,9 @@ impl SearchArguments {
         if let Some(start) = &search.start_from {
             refuse_stdin_twice(&self.file, start)?;
         }
-        let Loaded { problem, deadline, instance, .. } = self.read.problem(&self.file)?;
+        let Loaded { mut problem, deadline, instance, .. } = self.read.problem(&self.file)?;
+        let file_name = self.file.file_name().filter(|_| self.file != Path::new("-"));
+        problem.name = problem.name.or(file_name.map(|name| name.to_string_lossy().into()));
         let start =
             search.start_from.as_deref().map(|file| self.start(file, &problem)).transpose()?;
         let usual_limit =

@@ -12,6 +12,8 @@ use super::{Farm, Moment, Run};
 
 /// Progress is sent several times a second, so it does without the tallies of more workers.
 const MOST_WORKERS_IN_PROGRESS: usize = 256;
+/// The farm stands still while a schedule is copied.
+const MOST_OPERATIONS_IN_PREVIEW: usize = 20_000;
 const MOST_TITLE_BYTES: usize = 200;
 /// An open-ended run could use any number of threads, but an autoscaler needs a finite one.
 const MOST_DEMAND_OF_A_RUN: u64 = 256;
@@ -99,6 +101,12 @@ impl Run {
             lower_bound: self.findings.lower_bound.filter(|_| self.findings.proof.is_none()),
             max_lateness: self.findings.closest().map(|best| best.standing().max_lateness),
         }
+    }
+
+    /// What it has found so far.
+    pub(crate) fn preview(&self, now: Moment) -> Option<RunResult> {
+        let is_small = self.brief.problem.operation_count() <= MOST_OPERATIONS_IN_PREVIEW;
+        is_small.then(|| self.result(now, Status::Running, None))
     }
 
     pub(super) fn result(&self, now: Moment, status: Status, error: Option<String>) -> RunResult {

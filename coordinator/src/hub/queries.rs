@@ -48,6 +48,11 @@ impl Handle {
         .await
     }
 
+    /// The best so far, of an open run that is not too large.
+    pub(crate) fn preview(&self, run: &str) -> Option<RunResult> {
+        self.state().preview(run)
+    }
+
     pub(crate) async fn stored_result(&self, run: &str) -> Result<v1::Result, FarmError> {
         self.stored(run, Part::Result, parts::decode).await
     }

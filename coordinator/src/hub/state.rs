@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use prost::bytes::Bytes;
-use shopfarm_common::result::Status;
+use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::run::{Progress, RunSummary};
 use shopfarm_proto::FarmError;
 use shopfarm_proto::work::{Brief, Order, RunId};
@@ -142,6 +142,11 @@ impl State {
         let progress = self.farm.progress(now, entry.brief.run).or_else(|| entry.closing.clone());
         let workers = self.links.len() as u64;
         Ok(Progress { workers, ..progress.ok_or_else(|| no_such_run(name))? })
+    }
+
+    pub(super) fn preview(&mut self, name: &str) -> Option<RunResult> {
+        let now = self.now();
+        self.farm.run(*self.names.get(name)?)?.preview(now)
     }
 
     pub(super) fn worker_count(&self) -> u64 {

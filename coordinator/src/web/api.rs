@@ -109,15 +109,24 @@ async fn submit(State(api): State<Api>, Query(form): Query<Form>, request: Reque
     Ok(Json(json!({"run": api.farm.submit(submission).await?, "notes": notes})))
 }
 
+#[derive(Deserialize)]
+struct Wish {
+    /// For the best so far of an open run.
+    #[serde(default)]
+    preview: bool,
+}
+
 async fn download(
     State(api): State<Api>,
     Path((run, extension)): Path<(String, String)>,
+    Query(wish): Query<Wish>,
 ) -> Result<Response, Refusal> {
     let format = OutputFormat::from_extension(&extension)
         .ok_or_else(|| Refusal::new(StatusCode::NOT_FOUND, "there is no such format"))?;
     let turn = api.renderings.acquire_owned().await;
-    let result = (api.farm.result(&run).await?)
-        .ok_or_else(|| Refusal::new(StatusCode::CONFLICT, "the run has no result yet"))?;
+    let result = if wish.preview { api.farm.preview(&run) } else { api.farm.result(&run).await? };
+    let result =
+        result.ok_or_else(|| Refusal::new(StatusCode::CONFLICT, "the run has no result yet"))?;
     let problem = api.farm.problem(&run).await?;
     let bytes = off_thread(move || {
         let (_turn, mut bytes) = (turn, Vec::new());

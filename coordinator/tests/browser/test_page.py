@@ -7,6 +7,7 @@ With SHOPFARM_SCREENSHOTS set to a folder, it leaves a picture of each test's en
 
 import json
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -177,6 +178,27 @@ class PageTest(unittest.TestCase):
         self.expect_run("long.csv", "cancelled")
         expect(self.chart.locator("#verdict")).to_contain_text("Cancelled")
         expect(self.page.locator("#thread-count")).to_have_text("0 of 1")
+
+    def test_an_open_run_shows_its_best_schedule_so_far(self) -> None:
+        chance = random.Random(1)
+        rows = [
+            f"J{job},M{machine},{chance.randint(1, 99)}"
+            for job in range(20)
+            for machine in chance.sample(range(20), 20)
+        ]
+        problem = self.folder / "square.csv"
+        problem.write_text("\n".join(["job,machine,duration", *rows]))
+        goal = ["--minimize", "makespan", "--time-limit", "10m"]
+        self.start("submit", str(problem), "--coordinator", self.url, *goal)
+        self.sign_in()
+        self.expect_run("square.csv", "running")
+        expect(self.chart.locator("#verdict")).to_contain_text("The search goes on")
+        expect(self.chart.locator("#Machines [data-job]")).to_have_count(400)
+        if folder := os.environ.get("SHOPFARM_SCREENSHOTS"):
+            self.page.screenshot(path=Path(folder) / "open.png")
+        self.page.get_by_role("button", name="Cancel run").click()
+        expect(self.page.locator("#downloads")).to_be_visible()
+        expect(self.chart.locator("#verdict")).not_to_contain_text("The search goes on")
 
     def test_a_large_chart_zooms_and_draws_only_what_is_in_view(self) -> None:
         jobs = [

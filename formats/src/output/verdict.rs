@@ -50,5 +50,8 @@ pub fn sentences(problem: &Problem, result: &RunResult) -> Vec<String> {
         sentences
             .push(format!("This is the closest schedule found. It is late: {}.", listed(late, 8)));
     }
+    if result.status == Status::Running {
+        sentences.push("The search goes on.".into());
+    }
     sentences
 }

@@ -1,12 +1,12 @@
-// One run: its progress, chart, statistics and forecast, and what can be done with it.
+// One run: its progress, statistics and forecast, and what can be done with it.
 
+import { clearChart, showChart } from "./chart.js";
 import { $, counted, element, fill, request, rough, say, seconds, statusMark, whole } from "./tools.js";
 
 /** What the reader said of the files that were submitted from this tab, by run. */
 export const notesOfRuns = new Map();
 
 let shown = null;
-let hasChart = false;
 
 export function showRun(progress) {
   const summary = progress?.summary ?? null;
@@ -29,12 +29,11 @@ export function showRun(progress) {
   showFacts(progress);
   showStrategies(statistics.strategies);
   showForecast(statistics.strategies.filter(({ forecast }) => forecast), progress.caveats);
-  if (!summary.is_open && !hasChart) loadChart(summary.run);
+  showChart(progress);
 }
 
 function begin(summary) {
-  hasChart = false;
-  $("#chart").hidden = true;
+  clearChart();
   say("#run-error", null);
   const notes = notesOfRuns.get(summary?.run) ?? [];
   const isWarning = (note) => note.startsWith("warning");
@@ -99,25 +98,6 @@ function showForecast(strategies, caveats) {
   ])));
   say("#caveats", caveats.join(" "));
 }
-
-async function loadChart(run) {
-  hasChart = true;
-  try {
-    const chart = await (await request(`runs/${run}/result/html`)).text();
-    if (run !== shown?.run) return;
-    // A new frame, since loading into the old one would add to the browser's history.
-    const frame = Object.assign($("#chart").cloneNode(), { srcdoc: chart, hidden: false });
-    $("#chart").replaceWith(frame);
-  } catch (error) {
-    // A run that has just ended is on its way to the store, and a coordinator may come back.
-    if (error.status === 409 || !error.status) hasChart = false;
-    else say("#run-error", error.message);
-  }
-}
-
-addEventListener("message", ({ source, data }) => {
-  if (source === $("#chart").contentWindow) $("#chart").style.height = `${Number(data.chartHeight)}px`;
-});
 
 export function wireRunButtons(refresh) {
   const wire = (button, action) => button.addEventListener("click", async () => {
