@@ -107,9 +107,21 @@ impl Matched {
     }
 }
 
+/// What is left of a name or a label in a spreadsheet, which makes `7` of `007` and of `7.0`.
+fn loose(name: &str) -> String {
+    let name = likeness(name);
+    let name = name.trim_start_matches(['0', '\'']);
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    match name.split_once(['.', ',']) {
+        Some((whole, fraction)) if is_digits(whole) && is_digits(fraction) => {
+            format!("{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').into()
+        }
+        _ => name.into(),
+    }
+}
+
 /// Finds a name as it is, or else as a spreadsheet may have changed it, if only one name fits.
 fn finder<'a>(names: impl Iterator<Item = &'a str> + Clone) -> impl Fn(&str) -> Option<usize> {
-    let loose = |name: &str| likeness(name).trim_start_matches(['0', '\'']).to_owned();
     let exact: HashMap<_, _> = names.clone().zip(0..).collect();
     let alike = LazyCell::new(move || {
         let mut alike = HashMap::default();
@@ -129,11 +141,12 @@ fn find_step(job: &Job, entry: &Entry, count_so_far: usize) -> Option<usize> {
     };
     let place = place.filter(|step| (1..=job.operations.len()).contains(step)).map(|step| step - 1);
     let labelled = |label: &str| {
-        let fits = |&step: &usize| {
-            let own = job.operations[step].step_label.as_deref();
-            own.is_some_and(|own| own.trim_start_matches('0') == label.trim_start_matches('0'))
+        let find = |is_same: &dyn Fn(&str) -> bool| {
+            let fits =
+                |&step: &usize| job.operations[step].step_label.as_deref().is_some_and(is_same);
+            place.filter(fits).or_else(|| (0..job.operations.len()).find(fits))
         };
-        place.filter(fits).or_else(|| (0..job.operations.len()).find(fits))
+        find(&|own| own == label).or_else(|| find(&|own| loose(own) == loose(label)))
     };
     match &entry.step_label {
         Some(label) if job.operations[0].step_label.is_some() => labelled(label),

@@ -84,6 +84,13 @@ fn a_table_survives_a_spreadsheet_and_its_edits_are_checked() {
 }
 
 #[test]
+fn names_and_labels_that_became_numbers_are_found() {
+    let problem = load("job,step,machine,duration\n12,10,1.50,5\n12,020,3,5\n120,10,3,5\n");
+    let edited = "job;step_label;machine;start\n12.0;20.0;3.0;5\n12,0;10,0;1,5;0\n120;10;3;0\n";
+    assert_eq!(saved(edited).check(&problem).unwrap().broken, [""; 0]);
+}
+
+#[test]
 fn a_start_follows_names_labels_and_dates_into_an_edited_problem() {
     let before = load(DATED);
     // An hour's earlier release moves the origin, and step 15 is new.
