@@ -13,5 +13,6 @@ mod problems;
 mod protocol;
 mod reproducing;
 mod shell;
+mod stored;
 mod study;
 mod tls;
