@@ -23,6 +23,8 @@ pub struct SavedResult {
     body: Body,
     options: ReadOptions,
     recorded: Recorded,
+    /// On the file as a whole, such as its encoding.
+    notes: Vec<Note>,
 }
 
 enum Body {
@@ -81,8 +83,8 @@ impl SavedResult {
             Body::Json(text) => json::recorded_options(text, &log)?,
             Body::Table(grid) => table::recorded_options(grid, &log)?,
         };
-        log.stop_on_faults()?;
-        Ok(Self { file: source.name.clone(), body, options: options.clone(), recorded })
+        let notes = log.finish()?;
+        Ok(Self { file: source.name.clone(), body, options: options.clone(), recorded, notes })
     }
 
     /// Adds the recorded deadline and instance, where the user has given none.
@@ -111,7 +113,7 @@ impl SavedResult {
             broken: broken.iter().map(|sentence| printable(sentence).into()).collect(),
             makespan: problem.time.number(schedule.makespan()),
             last_end: problem.time.moment(schedule.makespan()),
-            notes: log.finish()?,
+            notes: [self.notes.clone(), log.finish()?].concat(),
         })
     }
 
@@ -137,7 +139,7 @@ impl SavedResult {
         for time in schedule.spans.iter_mut().flat_map(|span| [&mut span.start, &mut span.end]) {
             *time = (*time).clamp(-MOST_TICKS, MOST_TICKS);
         }
-        Ok((schedule, log.finish()?))
+        Ok((schedule, [self.notes.clone(), log.finish()?].concat()))
     }
 
     /// The run as it was recorded, without its statistics. It must have had this very problem.

@@ -91,6 +91,13 @@ fn names_and_labels_that_became_numbers_are_found() {
 }
 
 #[test]
+fn a_guessed_encoding_is_told() {
+    let (file, problem) = (saved(b"job,machine,start\nGate,Fr\xe4se,0\n"), load(TABLE));
+    assert_says(&file.check(&problem).unwrap().notes[0].text, &["--encoding"]);
+    assert_says(&file.starting_schedule(&problem).unwrap().1[0].text, &["--encoding"]);
+}
+
+#[test]
 fn a_start_follows_names_labels_and_dates_into_an_edited_problem() {
     let before = load(DATED);
     // An hour's earlier release moves the origin, and step 15 is new.
