@@ -146,7 +146,10 @@ fn find_step(job: &Job, entry: &Entry, count_so_far: usize) -> Option<usize> {
                 |&step: &usize| job.operations[step].step_label.as_deref().is_some_and(is_same);
             place.filter(fits).or_else(|| (0..job.operations.len()).find(fits))
         };
-        find(&|own| own == label).or_else(|| find(&|own| loose(own) == loose(label)))
+        find(&|own| own == label).or_else(|| {
+            let label = loose(label);
+            find(&|own| loose(own) == label)
+        })
     };
     match &entry.step_label {
         Some(label) if job.operations[0].step_label.is_some() => labelled(label),

@@ -133,12 +133,14 @@ impl Grid {
     /// merged range the value at its top. Ranges are a column and its rows.
     pub fn settle(&mut self, merged: &[(usize, Range<usize>)]) -> Result<(), Excess> {
         let place = |&(row, cell): &(u32, Stored)| (row as usize, cell.column as usize);
-        let rows =
-            self.rows().map(|row| row.stored().iter().map(move |&it| (row.number() as u32, it)));
-        let mut cells: Vec<_> = rows.flatten().collect();
-        if merged.is_empty() && cells.is_sorted_by(|a, b| place(a) < place(b)) {
+        let numbered = || {
+            self.rows()
+                .flat_map(|row| row.stored().iter().map(move |&it| (row.number() as u32, it)))
+        };
+        if merged.is_empty() && numbered().is_sorted_by(|a, b| place(a) < place(b)) {
             return Ok(());
         }
+        let mut cells: Vec<_> = numbered().collect();
         cells.sort_by_key(place);
         let mut rows: Vec<_> = cells.iter().map(|&(row, _)| row).collect();
         rows.dedup();

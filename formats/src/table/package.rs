@@ -15,7 +15,7 @@ const OVERLAP_BYTES: usize = 32;
 /// What the library keeps for a style, besides its text.
 const BYTES_PER_STYLE: u64 = 400;
 
-/// Each may be true in vain, but is never false in error.
+/// Found by searching the text of every part, so a mark on another sheet counts too.
 #[derive(Default)]
 pub struct Survey {
     pub has_formulas: bool,

@@ -119,10 +119,11 @@ fn read_cells(
 /// A program that writes a formula without calculating it leaves its value empty, or 0.
 fn find_uncalculated(book: &mut Book, name: &str, survey: &Survey) -> Result<Positions, XlsxError> {
     let mut positions = Positions::default();
+    if !survey.has_formulas {
+        return Ok(positions);
+    }
     let mut reader = book.worksheet_cells_reader(name)?;
-    while survey.has_formulas
-        && let Some(cell) = reader.next_cell_with_formula_metadata()?
-    {
+    while let Some(cell) = reader.next_cell_with_formula_metadata()? {
         let is_placeholder = match cell.value {
             DataRef::Empty => true,
             DataRef::Float(number) => number == 0.0 && survey.awaits_calculation,

@@ -106,11 +106,7 @@ impl Decimal {
             return Self::shortest(millionths, MOST_DECIMALS);
         }
         let (whole, fraction) = divide(millionths, MILLION);
-        let mut fraction = fraction as i64;
-        let mut places = MOST_DECIMALS;
-        while places > 0 && fraction % 10 == 0 {
-            (fraction, places) = (fraction / 10, places - 1);
-        }
+        let Self { digits: fraction, places, .. } = Self::shortest(fraction as i64, MOST_DECIMALS);
         match (whole * 10_i128.pow(places.into()) + i128::from(fraction)).try_into() {
             Ok(digits) => Self { digits, places, was_rounded: false },
             Err(_) => (i64::MAX * whole.signum() as i64).into(),

@@ -40,7 +40,8 @@ impl Dialect {
         // Such a cell can only repeat what is known.
         let has_known_mark =
             |mark| self.marks_seen[mark as usize] && number::plain(text, mark).is_some();
-        if has_known_mark(DecimalMark::Point) || has_known_mark(DecimalMark::Comma) {
+        let is_whole = text.bytes().all(|byte| byte.is_ascii_digit());
+        if is_whole || has_known_mark(DecimalMark::Point) || has_known_mark(DecimalMark::Comma) {
             return;
         }
         let text = ascii(text);
