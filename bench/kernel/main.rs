@@ -11,7 +11,7 @@ use std::time::Instant;
 
 use shopfarm_common::attempt::{Attempt, Given, Outcome};
 use shopfarm_common::generate::Recipe;
-use shopfarm_common::options::Goal;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::seed::attempt_seed;
 use shopfarm_common::strategy::Strategy;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::options::Goal;
+use crate::objective::Goal;
 use crate::problem::{JobIndex, MachineIndex};
 use crate::schedule::Schedule;
 use crate::strategy::Strategy;
@@ -86,12 +86,13 @@ pub enum Finding {
     Schedule(Schedule),
     /// No schedule that meets every constraint ends before this time.
     LowerBound(Time),
-    Conflict(Conflict),
+    InfeasibleSubset(InfeasibleSubset),
 }
 
 /// Jobs that cannot be scheduled together, even with no other job in the shop.
+/// Users know it as a conflict.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Conflict {
+pub struct InfeasibleSubset {
     pub jobs: Vec<JobIndex>,
     pub machines: Vec<MachineIndex>,
     /// Without any one of the jobs, the rest can be scheduled.
@@ -109,7 +110,7 @@ pub struct Ending {
     pub schedule: Option<Schedule>,
     pub lower_bound: Option<Time>,
     /// Present exactly with `Infeasible`.
-    pub conflict: Option<Conflict>,
+    pub conflict: Option<InfeasibleSubset>,
 }
 
 impl Ending {

@@ -3,9 +3,11 @@
 //! This crate is internal to shopfarm. Its interface changes without notice.
 
 pub mod attempt;
+pub mod bounds;
 pub mod check;
 pub mod generate;
 pub mod latest_start;
+pub mod objective;
 pub mod options;
 pub mod plan;
 pub mod problem;
@@ -13,6 +15,7 @@ pub mod result;
 pub mod run;
 pub mod schedule;
 pub mod seed;
+pub mod sorting;
 pub mod statistics;
 pub mod strategy;
 pub mod time;

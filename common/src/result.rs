@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::attempt::{Attempt, Conflict};
+use crate::attempt::{Attempt, InfeasibleSubset};
 use crate::options::RunOptions;
 use crate::problem::ProblemHash;
 use crate::schedule::Schedule;
@@ -64,7 +64,7 @@ pub struct RunResult {
     pub reproducible: Option<bool>,
     /// Under `Goal::LeastMakespan`. The schedule is optimal when its makespan equals this.
     pub lower_bound: Option<Time>,
-    pub conflict: Option<Conflict>,
+    pub conflict: Option<InfeasibleSubset>,
     /// Without a schedule, the best one seen that breaks nothing but deadlines.
     pub closest: Option<Schedule>,
     /// With `Status::Failed`.

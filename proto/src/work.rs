@@ -4,12 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use shopfarm_common::attempt::{Conflict, Effort, Finding, Given, Outcome};
-use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::attempt::{Effort, Finding, Given, InfeasibleSubset, Outcome};
+use shopfarm_common::objective::{Goal, ObjectiveValue};
+use shopfarm_common::options::RunOptions;
 use shopfarm_common::plan::Plan;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::schedule::Schedule;
-use shopfarm_common::time::Time;
 
 use crate::FarmError;
 
@@ -53,24 +53,6 @@ impl Brief {
     }
 }
 
-/// How good a schedule is. Less is better, and lateness counts first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Standing {
-    pub max_lateness: Time,
-    pub makespan: Time,
-}
-
-impl Standing {
-    /// Says nothing of whether the schedule keeps the other constraints.
-    pub fn of(schedule: &Schedule, problem: &Problem) -> Self {
-        Self { max_lateness: schedule.max_lateness(problem), makespan: schedule.makespan() }
-    }
-
-    pub fn is_on_time(self) -> bool {
-        self.max_lateness == 0
-    }
-}
-
 #[derive(Clone, Debug)]
 pub enum Order {
     /// Comes before a run's leases, and may come again.
@@ -93,8 +75,8 @@ pub struct Lease {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Work {
-    Attempts { numbers: Range<u64>, given: Given, to_beat: Option<Standing> },
-    Explain { conflict: Conflict, closest: Option<Arc<Schedule>> },
+    Attempts { numbers: Range<u64>, given: Given, to_beat: Option<ObjectiveValue> },
+    Explain { conflict: InfeasibleSubset, closest: Option<Arc<Schedule>> },
 }
 
 /// How one attempt went. The rest of its record follows from its number and the plan.

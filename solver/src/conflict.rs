@@ -1,20 +1,20 @@
 //! Conflicts, in words.
 
-use shopfarm_common::attempt::Conflict;
+use shopfarm_common::attempt::InfeasibleSubset;
 use shopfarm_common::problem::{JobIndex, MachineIndex, Problem};
 
-use crate::bounds::load::Shortfall;
+use shopfarm_common::bounds::Shortfall;
 
 /// A sentence names no more jobs or machines than this. The conflict's lists have them all.
 const MOST_NAMES: usize = 12;
 
 /// What a proof that used every job shows.
-pub(crate) fn whole_problem(problem: &Problem) -> Conflict {
+pub(crate) fn whole_problem(problem: &Problem) -> InfeasibleSubset {
     among(problem, (0..problem.jobs.len()).collect())
 }
 
 /// For jobs that are proved not to fit together.
-pub(crate) fn among(problem: &Problem, mut jobs: Vec<JobIndex>) -> Conflict {
+pub(crate) fn among(problem: &Problem, mut jobs: Vec<JobIndex>) -> InfeasibleSubset {
     // A job without a deadline can go after all the others.
     jobs.retain(|&job| problem.jobs[job].deadline.is_some());
     jobs.sort_unstable();
@@ -40,7 +40,7 @@ pub(crate) fn on_machines(
     jobs: Vec<JobIndex>,
     machines: Vec<MachineIndex>,
     minimal: bool,
-) -> Conflict {
+) -> InfeasibleSubset {
     let operations = || jobs.iter().flat_map(|&job| &problem.jobs[job].operations);
     let (who, place) = (job_names(problem, &jobs), machine_names(problem, &machines));
     let mut message = match jobs.len() {
@@ -55,11 +55,15 @@ pub(crate) fn on_machines(
     if operations().any(|operation| operation.max_wait.is_some()) {
         message += " Longer maximum waits may also help.";
     }
-    Conflict { jobs, machines, minimal, message }
+    InfeasibleSubset { jobs, machines, minimal, message }
 }
 
 /// `is_minimal` says that the shortfall's jobs are known to be.
-pub(crate) fn described(problem: &Problem, shortfall: Shortfall, is_minimal: bool) -> Conflict {
+pub(crate) fn described(
+    problem: &Problem,
+    shortfall: Shortfall,
+    is_minimal: bool,
+) -> InfeasibleSubset {
     let time = &problem.time;
     match shortfall {
         Shortfall::Job { job, needs, deadline } => {
@@ -75,7 +79,7 @@ pub(crate) fn described(problem: &Problem, shortfall: Shortfall, is_minimal: boo
                 time.length(release + needs - deadline),
             );
             let machines = contested_machines(problem, &[job]);
-            Conflict { jobs: vec![job], machines, minimal: true, message }
+            InfeasibleSubset { jobs: vec![job], machines, minimal: true, message }
         }
         Shortfall::Machine { machine, jobs, from, until, work } => {
             let message = format!(
@@ -89,7 +93,7 @@ pub(crate) fn described(problem: &Problem, shortfall: Shortfall, is_minimal: boo
                 time.length(from + work - until),
                 advice(is_minimal),
             );
-            Conflict { jobs, machines: vec![machine], minimal: is_minimal, message }
+            InfeasibleSubset { jobs, machines: vec![machine], minimal: is_minimal, message }
         }
     }
 }

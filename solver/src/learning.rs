@@ -4,7 +4,7 @@
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use shopfarm_common::attempt::{Attempt, Effort, Ending, Finding, Outcome};
-use shopfarm_common::options::Goal;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::Problem;
 
 use crate::conflict;

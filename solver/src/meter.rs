@@ -1,14 +1,12 @@
 //! Work, counted in ticks of about a nanosecond.
 
 use shopfarm_common::attempt::Finding;
+use shopfarm_common::sorting::sort_in_pieces;
 
 use crate::control::{Control, Stopped};
 
 pub(crate) const TICKS_PER_UNIT: u64 = 1000;
 const TICKS_PER_CHECKPOINT: u64 = 200_000;
-
-/// A sort of this many items fits between two checkpoints.
-const SORT_CHUNK: usize = 8192;
 
 pub(crate) struct Meter<'a> {
     control: &'a mut dyn Control,
@@ -41,14 +39,6 @@ impl<'a> Meter<'a> {
 
     /// Sorts in pieces, so that it can be stopped on the way.
     pub(crate) fn sort<T: Ord>(&mut self, items: &mut [T]) -> Result<(), Stopped> {
-        let count = items.len();
-        if count <= SORT_CHUNK {
-            items.sort_unstable();
-            return self.spend(40 * count);
-        }
-        let (lower, _, upper) = items.select_nth_unstable(count / 2);
-        self.spend(8 * count)?;
-        self.sort(lower)?;
-        self.sort(upper)
+        sort_in_pieces(items, &mut |work| self.spend(work))
     }
 }

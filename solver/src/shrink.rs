@@ -6,17 +6,17 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use shopfarm_common::attempt::{Attempt, Conflict, Finding, Given, Outcome};
-use shopfarm_common::options::Goal;
+use shopfarm_common::attempt::{Attempt, Finding, Given, InfeasibleSubset, Outcome};
+use shopfarm_common::objective::Goal;
 use shopfarm_common::plan::{MOST_LEARNING_PAIRS, pair_count};
 use shopfarm_common::problem::{JobIndex, MachineIndex, Problem};
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::strategy::Strategy;
 
-use crate::bounds::load::{Loads, Shortfall, least_length};
 use crate::control::{Control, Stopped};
 use crate::meter::Meter;
 use crate::{Prepared, Workspace, conflict};
+use shopfarm_common::bounds::{Loads, Shortfall, least_length};
 
 const FIRST_BUDGET: u64 = 3000;
 const BUDGET_GROWTH: u64 = 5;
@@ -48,10 +48,10 @@ impl Control for Muted<'_> {
 /// Given the closest schedule so far, it may also offer a closer one.
 pub fn explain(
     prepared: &Prepared,
-    conflict: &Conflict,
+    conflict: &InfeasibleSubset,
     closest: Option<&Schedule>,
     control: &mut dyn Control,
-) -> Result<Conflict, Stopped> {
+) -> Result<InfeasibleSubset, Stopped> {
     let problem = &*prepared.problem;
     if let Some(closest) = closest {
         bring_closer(prepared, closest, control)?;
@@ -64,7 +64,7 @@ pub fn explain(
     if found.machines.len() < 2 || jobs.len() < 2 {
         return Ok(found);
     }
-    control.offer(Finding::Conflict(found.clone()));
+    control.offer(Finding::InfeasibleSubset(found.clone()));
     let machines = fewer_machines(&problem.with_only(&jobs), found.machines, control)?;
     Ok(conflict::on_machines(problem, jobs, machines, true))
 }
@@ -111,7 +111,7 @@ fn fewest_jobs(
                     next = doubtful[..next].iter().filter(|job| remains(job)).count();
                     doubtful.retain(remains);
                     let smaller = describe(problem, &jobs, false, control)?;
-                    control.offer(Finding::Conflict(smaller));
+                    control.offer(Finding::InfeasibleSubset(smaller));
                 }
                 Answer::Fits if left_out.len() == 1 => needed.push(doubtful.remove(next)),
                 _ => next = left_out.end,
@@ -156,9 +156,10 @@ fn describe(
     jobs: &[JobIndex],
     is_minimal: bool,
     control: &mut dyn Control,
-) -> Result<Conflict, Stopped> {
+) -> Result<InfeasibleSubset, Stopped> {
     let (part, meter) = (problem.with_only(jobs), &mut Meter::new(control));
-    let Some(mut shortfall) = Loads::new(&part, meter)?.shortfall(meter)? else {
+    let spend = &mut |work| meter.spend(work);
+    let Some(mut shortfall) = Loads::new(&part, spend)?.shortfall(spend)? else {
         let machines = conflict::contested_machines(problem, jobs);
         return Ok(conflict::on_machines(problem, jobs.to_vec(), machines, is_minimal));
     };

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum, ValueHint};
-use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::objective::Goal;
+use shopfarm_common::options::RunOptions;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::run::Submission;
 use shopfarm_common::schedule::Schedule;

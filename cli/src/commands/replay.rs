@@ -6,9 +6,10 @@ use std::time::Instant;
 
 use clap::{Args, ValueHint};
 use shopfarm_common::SEARCH_VERSION;
-use shopfarm_common::attempt::{Attempt, Conflict, Effort, Finding, Outcome};
+use shopfarm_common::attempt::{Attempt, Effort, Finding, InfeasibleSubset, Outcome};
 use shopfarm_common::check::violations;
-use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::objective::Goal;
+use shopfarm_common::options::RunOptions;
 use shopfarm_common::plan::Plan;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::{RunResult, Status, Winner};
@@ -74,7 +75,7 @@ fn replay(problem: &Arc<Problem>, recorded: RunResult) -> Result<RunResult, Stri
         let findings = [
             ending.schedule.map(Finding::Schedule),
             ending.lower_bound.map(Finding::LowerBound),
-            ending.conflict.map(Finding::Conflict),
+            ending.conflict.map(Finding::InfeasibleSubset),
         ];
         findings.into_iter().flatten().for_each(|finding| watcher.offer(finding));
     }
@@ -139,7 +140,7 @@ fn winning_attempt(problem: &Problem, recorded: &RunResult) -> Result<Attempt, S
 struct Watcher<'a> {
     wanted: Option<&'a Schedule>,
     has_matched: bool,
-    conflict: Option<Conflict>,
+    conflict: Option<InfeasibleSubset>,
     lower_bound: Option<Time>,
 }
 
@@ -152,7 +153,7 @@ impl Control for Watcher<'_> {
         match finding {
             Finding::Schedule(schedule) => self.has_matched |= self.wanted == Some(&schedule),
             Finding::LowerBound(bound) => self.lower_bound = self.lower_bound.max(Some(bound)),
-            Finding::Conflict(conflict) => self.conflict = Some(conflict),
+            Finding::InfeasibleSubset(conflict) => self.conflict = Some(conflict),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use shopfarm_common::attempt::Conflict;
+use shopfarm_common::attempt::InfeasibleSubset;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::schedule::Schedule;
@@ -75,7 +75,7 @@ fn optimality(problem: &Problem, result: &RunResult, schedule: &Schedule) -> Opt
     })
 }
 
-fn conflict_sentences(problem: &Problem, conflict: &Conflict) -> [String; 3] {
+fn conflict_sentences(problem: &Problem, conflict: &InfeasibleSubset) -> [String; 3] {
     let jobs = names(conflict.jobs.iter().map(|&job| problem.jobs[job].name.as_str()));
     let machines =
         names(conflict.machines.iter().map(|&machine| problem.machines[machine].as_str()));

@@ -1,6 +1,7 @@
 //! All that a plan looks at, and which strategies that rules out.
 
-use crate::options::{Goal, RunOptions};
+use crate::objective::Goal;
+use crate::options::RunOptions;
 use crate::problem::Problem;
 use crate::strategy::Strategy;
 

@@ -8,7 +8,8 @@ use serde::Serialize;
 
 use super::{Chance, Histogram, StrategyTally, Trials};
 use crate::attempt::Outcome;
-use crate::options::{Goal, RunOptions};
+use crate::objective::Goal;
+use crate::options::RunOptions;
 use crate::strategy::Strategy;
 
 pub const FORECAST_THREADS: [u32; 5] = [1, 2, 8, 64, 512];

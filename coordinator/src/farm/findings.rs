@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use shopfarm_common::attempt::Conflict;
+use shopfarm_common::attempt::InfeasibleSubset;
+use shopfarm_common::bounds::least_makespan;
 use shopfarm_common::check::violations;
+use shopfarm_common::objective::ObjectiveValue;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::Winner;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
-use shopfarm_proto::work::{Brief, Standing};
+use shopfarm_proto::work::Brief;
 
 use super::planted::{Fault, planted};
 
@@ -26,14 +28,14 @@ pub(crate) struct Candidate {
 }
 
 impl Candidate {
-    pub(crate) fn standing(&self) -> Standing {
-        Standing { max_lateness: self.max_lateness, makespan: self.makespan }
+    pub(crate) fn value(&self) -> ObjectiveValue {
+        ObjectiveValue { max_lateness: self.max_lateness, makespan: self.makespan }
     }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Proof {
-    pub conflict: Conflict,
+    pub conflict: InfeasibleSubset,
     pub finder: Winner,
 }
 
@@ -54,12 +56,12 @@ pub(crate) struct Findings {
 
 impl Findings {
     pub(crate) fn new(brief: &Brief) -> Self {
-        let lower_bound = brief.minimizes().then(|| plain_lower_bound(&brief.problem));
+        let lower_bound = brief.minimizes().then(|| least_makespan(&brief.problem));
         Self { lower_bound, ..Self::default() }
     }
 
     pub(crate) fn valid(&self) -> Option<&Candidate> {
-        self.success.as_ref().or(self.ladder.last().filter(|best| best.standing().is_on_time()))
+        self.success.as_ref().or(self.ladder.last().filter(|best| best.value().is_on_time()))
     }
 
     pub(crate) fn closest(&self) -> Option<&Candidate> {
@@ -80,7 +82,7 @@ impl Findings {
     /// Whether a schedule is here that makes that of attempt `number` needless.
     pub(crate) fn has_valid_by(&self, brief: &Brief, number: u64) -> bool {
         self.success.iter().chain(&self.ladder).any(|candidate| {
-            candidate.standing().is_on_time()
+            candidate.value().is_on_time()
                 && (!brief.options.reproducible || candidate.rank <= Some(number))
         })
     }
@@ -94,14 +96,14 @@ impl Findings {
         (rank, finder): (Rank, Option<Winner>),
         claimed_valid: bool,
     ) -> Result<(), String> {
-        let standing = Standing::of(&schedule, &brief.problem);
+        let value = ObjectiveValue::of(&schedule, &brief.problem);
         let is_ordered = brief.options.reproducible;
-        let is_success = standing.is_on_time() && !brief.minimizes();
+        let is_success = value.is_on_time() && !brief.minimizes();
         let is_of_use = if is_success {
             self.success.as_ref().is_none_or(|held| is_ordered && rank < held.rank)
         } else {
             let rival = self.ladder.iter().rfind(|rung| !is_ordered || rung.rank <= rank);
-            rival.is_none_or(|rival| standing < rival.standing())
+            rival.is_none_or(|rival| value < rival.value())
         };
         if (is_of_use || claimed_valid) && !planted(Fault::TrustsWorkers) {
             let broken = violations(&brief.problem, &schedule);
@@ -112,16 +114,15 @@ impl Findings {
         if !is_of_use {
             return Ok(());
         }
-        let Standing { max_lateness, makespan } = standing;
+        let ObjectiveValue { max_lateness, makespan } = value;
         let candidate = Candidate { rank, finder, schedule, max_lateness, makespan };
         if is_success {
             self.success = Some(candidate);
         } else {
-            self.ladder
-                .retain(|rung| is_ordered && (rung.rank < rank || rung.standing() < standing));
+            self.ladder.retain(|rung| is_ordered && (rung.rank < rank || rung.value() < value));
             self.ladder.insert(self.ladder.partition_point(|rung| rung.rank < rank), candidate);
         }
-        if standing.is_on_time() {
+        if value.is_on_time() {
             self.drop_claims_against(brief, makespan);
         }
         self.revision += 1;
@@ -135,7 +136,7 @@ impl Findings {
         }
         if self.lower_bound.is_some_and(|bound| bound > makespan) {
             tracing::error!("a verified schedule refutes a lower bound");
-            self.lower_bound = Some(plain_lower_bound(&brief.problem));
+            self.lower_bound = Some(least_makespan(&brief.problem));
         }
     }
 
@@ -154,7 +155,7 @@ impl Findings {
     pub(crate) fn add_conflict(
         &mut self,
         problem: &Problem,
-        conflict: Conflict,
+        conflict: InfeasibleSubset,
         finder: Winner,
     ) -> Result<(), String> {
         let fits = |indices: &[usize], count| {
@@ -169,7 +170,7 @@ impl Findings {
         if self.valid().is_some() {
             return Err("it claims that there is no schedule, but one is verified".into());
         }
-        let size = |conflict: &Conflict| (!conflict.minimal, conflict.jobs.len());
+        let size = |conflict: &InfeasibleSubset| (!conflict.minimal, conflict.jobs.len());
         match &mut self.proof {
             None => self.proof = Some(Proof { conflict, finder }),
             Some(held) if size(&conflict) <= size(&held.conflict) => held.conflict = conflict,
@@ -184,21 +185,4 @@ impl Findings {
         let earlier = self.ladder.partition_point(|rung| rung.rank < Some(round_start));
         self.ladder.drain(..earlier.saturating_sub(1));
     }
-}
-
-/// The longest job and the fullest machine, so that every strategy's result has a bound.
-fn plain_lower_bound(problem: &Problem) -> Time {
-    let mut bound = Time::MIN;
-    let mut loads: Vec<Option<(Time, Time)>> = vec![None; problem.machines.len()];
-    for job in &problem.jobs {
-        let mut clock = job.release;
-        for operation in &job.operations {
-            clock += operation.min_wait;
-            let (first_start, load) = loads[operation.machine].get_or_insert((clock, 0));
-            (*first_start, *load) = (clock.min(*first_start), *load + operation.duration);
-            clock += operation.duration;
-        }
-        bound = bound.max(clock);
-    }
-    loads.into_iter().flatten().map(|(first_start, load)| first_start + load).fold(bound, Time::max)
 }

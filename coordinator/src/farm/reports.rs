@@ -153,7 +153,7 @@ impl Run {
                 self.findings.add_schedule(&self.brief, Arc::new(schedule), source, claimed_valid)
             }
             Finding::LowerBound(bound) => self.findings.add_lower_bound(bound),
-            Finding::Conflict(conflict) => {
+            Finding::InfeasibleSubset(conflict) => {
                 self.findings.add_conflict(&self.brief.problem, conflict, finder)
             }
         }

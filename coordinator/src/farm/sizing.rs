@@ -118,12 +118,11 @@ impl Run {
         let known = self.findings.best_below(brief, brief.plan.round_start(numbers.start));
         let takes_start = numbers.clone().any(|number| brief.plan.slot(number).takes_start);
         let start = known.map(|best| &best.schedule).or(self.start.as_ref());
-        let valid = known.map(Candidate::standing).filter(|standing| standing.is_on_time());
         let given = Given {
-            makespan_limit: valid.map(|standing| standing.makespan - 1),
+            makespan_limit: known.and_then(|best| best.value().makespan_limit()),
             start: start.filter(|_| takes_start).cloned(),
         };
-        let to_beat = self.findings.best_below(brief, numbers.start).map(Candidate::standing);
+        let to_beat = self.findings.best_below(brief, numbers.start).map(Candidate::value);
         Work::Attempts { numbers, given, to_beat }
     }
 

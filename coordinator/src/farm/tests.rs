@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use shopfarm_common::attempt::{Effort, Finding};
-use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::objective::Goal;
+use shopfarm_common::options::RunOptions;
 use shopfarm_common::run::Submission;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
@@ -170,13 +171,15 @@ fn the_clock_starts_with_the_first_lease() {
 fn a_proof_waits_for_the_first_schedule_and_is_then_explained_outside_the_counts() {
     let mut bench = Bench::with_workers(2);
     bench.open(1, IMPOSSIBLE_DEADLINE, named("auto"), None);
-    bench.finish(1, Outcome::Infeasible, vec![Finding::Conflict(search::conflict(false))]);
+    bench.finish(1, Outcome::Infeasible, vec![Finding::InfeasibleSubset(search::conflict(false))]);
     assert_eq!(bench.lent.len(), 2);
     bench.finish(0, Outcome::OutOfBudget, vec![Finding::Schedule(search::schedule(50))]);
     let closest = Some(Arc::new(search::schedule(50)));
     assert_eq!(bench.lent[2].1.work, Work::Explain { conflict: search::conflict(false), closest });
-    let findings =
-        vec![Finding::Conflict(search::conflict(true)), Finding::Schedule(search::schedule(30))];
+    let findings = vec![
+        Finding::InfeasibleSubset(search::conflict(true)),
+        Finding::Schedule(search::schedule(30)),
+    ];
     bench.finish(2, Outcome::DeadEnd, findings);
 
     let result = &bench.results[&1];
@@ -191,7 +194,7 @@ fn a_proof_waits_for_the_first_schedule_and_is_then_explained_outside_the_counts
 fn an_explanation_that_runs_out_of_time_leaves_the_proof() {
     let mut bench = Bench::with_workers(1);
     bench.open(1, IMPOSSIBLE_DEADLINE, named("learning"), None);
-    bench.finish(0, Outcome::Infeasible, vec![Finding::Conflict(search::conflict(false))]);
+    bench.finish(0, Outcome::Infeasible, vec![Finding::InfeasibleSubset(search::conflict(false))]);
     bench.wait(2 * SECOND, &[0]);
     assert_eq!(bench.results[&1].conflict, Some(search::conflict(false)));
 }

@@ -97,9 +97,9 @@ impl Run {
             elapsed: self.elapsed(now),
             time_limit: self.brief.options.time_limit,
             attempts: self.statistics.attempts(),
-            makespan: self.findings.valid().map(|best| best.standing().makespan),
+            makespan: self.findings.valid().map(|best| best.value().makespan),
             lower_bound: self.findings.lower_bound.filter(|_| self.findings.proof.is_none()),
-            max_lateness: self.findings.closest().map(|best| best.standing().max_lateness),
+            max_lateness: self.findings.closest().map(|best| best.value().max_lateness),
         }
     }
 

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use serde_json::json;
-use shopfarm_common::attempt::Conflict;
+use shopfarm_common::attempt::InfeasibleSubset;
 use shopfarm_common::latest_start::latest_starts;
-use shopfarm_common::options::Goal;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::RunResult;
 use shopfarm_common::schedule::Schedule;
@@ -52,7 +52,7 @@ pub fn write_result_json(
     json.close()
 }
 
-fn conflict(problem: &Problem, conflict: &Conflict) -> ConflictRecord {
+fn conflict(problem: &Problem, conflict: &InfeasibleSubset) -> ConflictRecord {
     let jobs = conflict.jobs.iter().filter_map(|&job| problem.jobs.get(job));
     let machines = conflict.machines.iter().filter_map(|&index| problem.machines.get(index));
     ConflictRecord {

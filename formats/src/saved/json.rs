@@ -1,6 +1,6 @@
 //! A saved result in JSON. Fields that we do not know are passed over, as others write results too.
 
-use shopfarm_common::attempt::Conflict;
+use shopfarm_common::attempt::InfeasibleSubset;
 use shopfarm_common::problem::{MOST_OPERATIONS, Problem};
 use shopfarm_common::result::RunResult;
 use shopfarm_common::time::{Speller, TimeScale};
@@ -155,12 +155,12 @@ fn optional<'a, T: serde::Deserialize<'a>>(
     top.first(name).map(|field| document.parse(field)).transpose()
 }
 
-fn restore_conflict(record: ConflictRecord, problem: &Problem) -> Conflict {
+fn restore_conflict(record: ConflictRecord, problem: &Problem) -> InfeasibleSubset {
     fn places<'a>(all: impl Iterator<Item = &'a String>, names: &[String]) -> Vec<usize> {
         let places: std::collections::HashMap<_, _> = all.zip(0..).collect();
         names.iter().filter_map(|name| places.get(name).copied()).collect()
     }
-    Conflict {
+    InfeasibleSubset {
         jobs: places(problem.jobs.iter().map(|job| &job.name), &record.jobs),
         machines: places(problem.machines.iter(), &record.machines),
         minimal: record.minimal,

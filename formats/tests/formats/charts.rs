@@ -1,4 +1,4 @@
-use shopfarm_common::attempt::Conflict;
+use shopfarm_common::attempt::InfeasibleSubset;
 use shopfarm_common::result::Status;
 use shopfarm_formats::OutputFormat::{Html, Svg};
 use shopfarm_formats::terminal_chart;
@@ -29,7 +29,7 @@ fn late_jobs_and_a_conflict_are_marked_even_with_no_schedule() {
     let mut result = result(&problem, serial(&problem));
     let message = "They need the oven at once.".into();
     result.conflict =
-        Some(Conflict { jobs: vec![0, 1], machines: vec![1], minimal: true, message });
+        Some(InfeasibleSubset { jobs: vec![0, 1], machines: vec![1], minimal: true, message });
     result.status = Status::Infeasible;
     let marks =
         ["It is late: 007 by 4.", "conflict, 4 late", "class=\"c1 late conflict\"", "the oven"];

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use shopfarm_common::attempt::{Attempt, Given};
-use shopfarm_common::options::Goal;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::result::Winner;
 use shopfarm_common::strategy::Strategy;
 use shopfarm_formats::OutputFormat::{Csv, Json, Xlsx};

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::objective::Goal;
+use shopfarm_common::options::RunOptions;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::run::Submission;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use shopfarm_common::attempt::{Attempt, Conflict, Given};
+use shopfarm_common::attempt::{Attempt, Given, InfeasibleSubset};
 use shopfarm_common::latest_start::latest_starts;
 use shopfarm_common::problem::{Problem, ProblemHash};
 use shopfarm_common::result::{RunResult, Winner};
@@ -89,8 +89,8 @@ impl TryFrom<v1::Result> for RunResult {
     }
 }
 
-impl From<&Conflict> for v1::Conflict {
-    fn from(conflict: &Conflict) -> Self {
+impl From<&InfeasibleSubset> for v1::Conflict {
+    fn from(conflict: &InfeasibleSubset) -> Self {
         let narrow = |indices: &[usize]| indices.iter().map(|&index| index as u32).collect();
         Self {
             minimal: conflict.minimal,
@@ -102,7 +102,7 @@ impl From<&Conflict> for v1::Conflict {
     }
 }
 
-impl From<v1::Conflict> for Conflict {
+impl From<v1::Conflict> for InfeasibleSubset {
     fn from(conflict: v1::Conflict) -> Self {
         let widen = |indices: Vec<u32>| indices.into_iter().map(|index| index as usize).collect();
         Self {

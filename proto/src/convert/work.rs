@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use shopfarm_common::attempt::Finding;
+use shopfarm_common::objective::ObjectiveValue;
 use shopfarm_common::schedule::Schedule;
 
 use super::{each, required};
 use crate::v1::coordinator_message::Message;
-use crate::work::{Lease, Order, Report, RunId, Standing, Work};
+use crate::work::{Lease, Order, Report, RunId, Work};
 use crate::{FarmError, v1};
 
 /// An `Open` names its problem by `problem_key`, and the worker fetches it if it must.
@@ -37,7 +38,7 @@ impl From<&Lease> for v1::Lease {
                 first: numbers.start,
                 end: numbers.end,
                 given: Some(given.into()),
-                to_beat: to_beat.map(|Standing { max_lateness, makespan }| v1::Standing {
+                to_beat: to_beat.map(|ObjectiveValue { max_lateness, makespan }| v1::Standing {
                     max_lateness,
                     makespan,
                 }),
@@ -66,7 +67,7 @@ impl TryFrom<v1::Lease> for Lease {
                 numbers: attempts.first..attempts.end,
                 given: attempts.given.unwrap_or_default().try_into()?,
                 to_beat: (attempts.to_beat).map(|v1::Standing { max_lateness, makespan }| {
-                    Standing { max_lateness, makespan }
+                    ObjectiveValue { max_lateness, makespan }
                 }),
             },
             v1::lease::Work::Explain(explain) => Work::Explain {
@@ -86,7 +87,9 @@ impl From<&Report> for v1::Report {
             finding: Some(match finding {
                 Finding::Schedule(schedule) => v1::finding::Finding::Schedule(schedule.into()),
                 Finding::LowerBound(bound) => v1::finding::Finding::LowerBound(*bound),
-                Finding::Conflict(conflict) => v1::finding::Finding::Conflict(conflict.into()),
+                Finding::InfeasibleSubset(conflict) => {
+                    v1::finding::Finding::Conflict(conflict.into())
+                }
             }),
         };
         Self {
@@ -107,7 +110,9 @@ impl TryFrom<v1::Report> for Report {
             let finding = match required(finding, "finding")? {
                 v1::finding::Finding::Schedule(spans) => Finding::Schedule(spans.try_into()?),
                 v1::finding::Finding::LowerBound(bound) => Finding::LowerBound(bound),
-                v1::finding::Finding::Conflict(conflict) => Finding::Conflict(conflict.into()),
+                v1::finding::Finding::Conflict(conflict) => {
+                    Finding::InfeasibleSubset(conflict.into())
+                }
             };
             Ok((attempt, finding))
         };

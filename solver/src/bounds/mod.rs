@@ -1,20 +1,19 @@
 //! Attempts that only refute. Turn 0 looks at each job alone and at each machine's load. Later
 //! turns raise the bound on the makespan, or seek a few jobs that cannot fit in a large shop.
 
-pub(crate) mod load;
 mod probe;
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use shopfarm_common::attempt::{Attempt, Effort, Ending, Outcome};
-use shopfarm_common::options::Goal;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::plan::{MOST_LEARNING_PAIRS, pair_count};
 
-use self::load::Loads;
 use self::probe::Prober;
 use crate::control::{Control, Stopped};
 use crate::meter::{Meter, TICKS_PER_UNIT};
 use crate::{Prepared, conflict};
+use shopfarm_common::bounds::Loads;
 
 pub(crate) fn attempt(
     prepared: &Prepared,
@@ -23,11 +22,13 @@ pub(crate) fn attempt(
 ) -> Result<Ending, Stopped> {
     let (problem, shop) = (&*prepared.problem, prepared.shop(control)?);
     let meter = &mut Meter::new(control);
-    let loads = Loads::new(problem, meter)?;
+    let loads = Loads::new(problem, &mut |work| meter.spend(work))?;
     let mut ending = Ending::bare(Outcome::DeadEnd, Effort::default());
-    ending.conflict = loads.shortfall(meter)?.map(|it| conflict::described(problem, it, false));
+    ending.conflict = loads
+        .shortfall(&mut |work| meter.spend(work))?
+        .map(|it| conflict::described(problem, it, false));
     if attempt.goal == Goal::LeastMakespan {
-        ending.lower_bound = Some(loads.least_makespan(meter)?);
+        ending.lower_bound = Some(loads.least_makespan(&mut |work| meter.spend(work))?);
     }
     if attempt.turn > 0 && ending.conflict.is_none() {
         let mut prober = Prober {

@@ -8,11 +8,11 @@ use shopfarm_common::problem::{JobIndex, Problem};
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
 
-use super::load::least_length;
 use crate::control::Stopped;
 use crate::engine::{Engine, Limit, Network, Verdict, piece};
 use crate::meter::Meter;
 use crate::shop::Shop;
+use shopfarm_common::bounds::least_length;
 
 /// Each probe may take this share of the budget.
 const PROBES: u64 = 6;

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use shopfarm_common::attempt::Outcome;
-use shopfarm_common::options::Goal;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::schedule::{Schedule, Span};
 use shopfarm_common::strategy::Strategy::Insertion;

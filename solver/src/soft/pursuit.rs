@@ -1,7 +1,7 @@
 //! What every search with soft deadlines keeps: its aim, its best schedule and its budget.
 
 use shopfarm_common::attempt::{Attempt, Effort, Ending, Finding, Outcome};
-use shopfarm_common::options::Goal;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
 

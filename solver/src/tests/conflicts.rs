@@ -1,4 +1,4 @@
-use shopfarm_common::attempt::Conflict;
+use shopfarm_common::attempt::InfeasibleSubset;
 use shopfarm_common::problem::{Job, Operation};
 
 use super::brute_force::brute_force;
@@ -6,7 +6,7 @@ use super::problems::{crowded, tiny};
 use super::*;
 use crate::explain;
 
-fn explained(problem: &Problem) -> Conflict {
+fn explained(problem: &Problem) -> InfeasibleSubset {
     let proved = run(problem, &learning(0, Goal::AnySchedule)).conflict.unwrap();
     explain(&Prepared::new(Arc::new(problem.clone())), &proved, None, &mut Unattended).unwrap()
 }

@@ -9,7 +9,7 @@ mod verdicts;
 use std::sync::Arc;
 
 use shopfarm_common::attempt::{Attempt, Ending};
-use shopfarm_common::options::Goal;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::strategy::Strategy;
 use shopfarm_common::time::Time;

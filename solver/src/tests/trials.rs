@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use shopfarm_common::attempt::{Attempt, Ending, Finding, Given, Outcome};
 use shopfarm_common::check::violations;
-use shopfarm_common::options::Goal;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::{Job, Operation, Problem};
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::strategy::Strategy;

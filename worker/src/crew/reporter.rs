@@ -5,11 +5,12 @@
 
 use std::time::{Duration, Instant};
 
-use shopfarm_common::attempt::{Conflict, Ending, Finding, Outcome};
+use shopfarm_common::attempt::{Ending, Finding, InfeasibleSubset, Outcome};
 use shopfarm_common::check::violations;
+use shopfarm_common::objective::ObjectiveValue;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
-use shopfarm_proto::work::{Brief, Figures, Lease, Report, Standing, Work};
+use shopfarm_proto::work::{Brief, Figures, Lease, Report, Work};
 
 const SHORTEST_OFFER_INTERVAL: Duration = Duration::from_millis(2);
 
@@ -22,13 +23,13 @@ pub(super) struct Reporter<'a> {
     is_urgent: bool,
     next: Report,
     /// The best of the run, and of this lease's earlier attempts.
-    to_beat: Option<Standing>,
+    to_beat: Option<ObjectiveValue>,
     /// Where any valid schedule will do, one from each lease is enough.
     has_succeeded: bool,
     /// The present attempt's best, with whether it has been sent.
-    schedule: Option<(Schedule, Standing, bool)>,
+    schedule: Option<(Schedule, ObjectiveValue, bool)>,
     lower_bound: Option<(Time, bool)>,
-    conflict: Option<Conflict>,
+    conflict: Option<InfeasibleSubset>,
 }
 
 impl<'a> Reporter<'a> {
@@ -56,12 +57,12 @@ impl<'a> Reporter<'a> {
     pub(super) fn offer(&mut self, finding: Finding) {
         match finding {
             Finding::Schedule(schedule) => {
-                let standing = Standing::of(&schedule, &self.brief.problem);
+                let value = ObjectiveValue::of(&schedule, &self.brief.problem);
                 let held = self.schedule.as_ref().map(|&(_, held, _)| held);
-                if self.is_news(standing) && held.is_none_or(|held| standing < held) {
-                    let has_valid = held.or(self.to_beat).is_some_and(Standing::is_on_time);
-                    self.is_urgent |= standing.is_on_time() && !has_valid;
-                    self.schedule = Some((schedule, standing, false));
+                if self.is_news(value) && held.is_none_or(|held| value < held) {
+                    let has_valid = held.or(self.to_beat).is_some_and(ObjectiveValue::is_on_time);
+                    self.is_urgent |= value.is_on_time() && !has_valid;
+                    self.schedule = Some((schedule, value, false));
                 }
             }
             Finding::LowerBound(bound) => {
@@ -69,13 +70,13 @@ impl<'a> Reporter<'a> {
                     self.lower_bound = Some((bound, false));
                 }
             }
-            Finding::Conflict(conflict) => self.conflict = Some(conflict),
+            Finding::InfeasibleSubset(conflict) => self.conflict = Some(conflict),
         }
     }
 
-    fn is_news(&self, standing: Standing) -> bool {
-        self.to_beat.is_none_or(|to_beat| standing < to_beat)
-            && !(standing.is_on_time() && self.has_succeeded)
+    fn is_news(&self, value: ObjectiveValue) -> bool {
+        self.to_beat.is_none_or(|to_beat| value < to_beat)
+            && !(value.is_on_time() && self.has_succeeded)
     }
 
     /// Returns the outcome as it is reported.
@@ -84,9 +85,9 @@ impl<'a> Reporter<'a> {
         let problem = &self.brief.problem;
         match schedule {
             Some(schedule) if outcome == Outcome::Feasible => {
-                let standing = Standing::of(&schedule, problem);
-                if self.is_news(standing) {
-                    self.schedule = Some((schedule, standing, false));
+                let value = ObjectiveValue::of(&schedule, problem);
+                if self.is_news(value) {
+                    self.schedule = Some((schedule, value, false));
                     self.is_urgent = true;
                 } else if !violations(problem, &schedule).is_empty() {
                     // The coordinator never sees this one, so its check is made here.
@@ -97,7 +98,8 @@ impl<'a> Reporter<'a> {
             Some(schedule) => self.offer(Finding::Schedule(schedule)),
             None => {}
         }
-        let others = [lower_bound.map(Finding::LowerBound), conflict.map(Finding::Conflict)];
+        let others =
+            [lower_bound.map(Finding::LowerBound), conflict.map(Finding::InfeasibleSubset)];
         others.into_iter().flatten().for_each(|finding| self.offer(finding));
         self.close_attempt();
         self.next.figures.push(Figures { outcome, effort, time });
@@ -106,13 +108,13 @@ impl<'a> Reporter<'a> {
 
     /// An attempt's best goes with its figures even if it was offered, so that they stand or fall together.
     fn close_attempt(&mut self) {
-        let mut findings = [None, None, self.conflict.take().map(Finding::Conflict)];
+        let mut findings = [None, None, self.conflict.take().map(Finding::InfeasibleSubset)];
         findings[1] = self.lower_bound.take().map(|(bound, _)| Finding::LowerBound(bound));
-        if let Some((schedule, standing, _)) = self.schedule.take() {
-            if standing.is_on_time() && !self.brief.minimizes() {
+        if let Some((schedule, value, _)) = self.schedule.take() {
+            if value.is_on_time() && !self.brief.minimizes() {
                 self.has_succeeded = true;
             } else {
-                self.to_beat = Some(standing);
+                self.to_beat = Some(value);
             }
             findings[0] = Some(Finding::Schedule(schedule));
         }
@@ -153,7 +155,7 @@ impl<'a> Reporter<'a> {
     }
 
     fn add_offers(&mut self) {
-        let mut findings = [None, None, self.conflict.take().map(Finding::Conflict)];
+        let mut findings = [None, None, self.conflict.take().map(Finding::InfeasibleSubset)];
         if let Some((schedule, _, is_sent @ false)) = &mut self.schedule {
             (findings[0], *is_sent) = (Some(Finding::Schedule(schedule.clone())), true);
         }

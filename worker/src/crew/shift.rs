@@ -66,7 +66,7 @@ impl Shift<'_> {
                     || shopfarm_solver::explain(&run.prepared, conflict, closest.as_deref(), self);
                 // After a panic, the last conflict offered stands.
                 if let Ok(smallest) = catch_unwind(AssertUnwindSafe(explain)) {
-                    self.offer(Finding::Conflict(smallest?));
+                    self.offer(Finding::InfeasibleSubset(smallest?));
                 }
             }
         }

@@ -3,7 +3,8 @@ use std::time::Instant;
 
 use shopfarm_common::attempt::{Effort, Ending, Finding, Given, Outcome};
 use shopfarm_common::generate::Recipe;
-use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::objective::Goal;
+use shopfarm_common::options::RunOptions;
 use shopfarm_common::problem::{Job, Operation, Problem};
 use shopfarm_common::schedule::{Schedule, Span};
 use shopfarm_proto::work::{Brief, Lease, RunId, Work};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use shopfarm_common::attempt::{Given, Outcome};
 use shopfarm_common::check::violations;
-use shopfarm_common::options::Goal;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::plan::Plan;
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::run::{AttemptRow, Submission};

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use shopfarm_common::options::{Goal, RunOptions};
+use shopfarm_common::objective::Goal;
+use shopfarm_common::options::RunOptions;
 use shopfarm_common::run::Submission;
 
 use super::search::{self, IMPOSSIBLE_DEADLINE, LOOSE_DEADLINE};

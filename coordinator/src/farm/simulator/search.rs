@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use shopfarm_common::attempt::{Attempt, Conflict, Finding, Outcome};
-use shopfarm_common::options::Goal;
+use shopfarm_common::attempt::{Attempt, Finding, InfeasibleSubset, Outcome};
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::{Job, Operation, Problem};
 use shopfarm_common::schedule::{Schedule, Span};
 use shopfarm_common::seed::attempt_seed;
@@ -37,8 +37,8 @@ pub(in crate::farm) fn wrong_schedule() -> Schedule {
     Schedule { spans: vec![Span { start: 0, end: 10 }; 3] }
 }
 
-pub(in crate::farm) fn conflict(minimal: bool) -> Conflict {
-    Conflict { jobs: vec![0, 1, 2], machines: vec![0], minimal, message: "too full".into() }
+pub(in crate::farm) fn conflict(minimal: bool) -> InfeasibleSubset {
+    InfeasibleSubset { jobs: vec![0, 1, 2], machines: vec![0], minimal, message: "too full".into() }
 }
 
 pub(super) struct Answer {
@@ -67,8 +67,8 @@ impl Answer {
     }
 
     pub(super) fn findings(&self) -> impl Iterator<Item = Finding> + use<> {
-        let proof =
-            (self.outcome == Outcome::Infeasible).then(|| Finding::Conflict(conflict(false)));
+        let proof = (self.outcome == Outcome::Infeasible)
+            .then(|| Finding::InfeasibleSubset(conflict(false)));
         let schedule = self.makespan.map(|makespan| Finding::Schedule(schedule(makespan)));
         [schedule, self.lower_bound.map(Finding::LowerBound), proof].into_iter().flatten()
     }

@@ -102,7 +102,7 @@ impl Worker {
         task.has_begun = false;
         let (number, time) = (task.number(), time_of(task) * self.temper.slowness);
         let Work::Attempts { numbers, given, .. } = &task.lease.work else {
-            let findings = vec![(0, Finding::Conflict(search::conflict(true)))];
+            let findings = vec![(0, Finding::InfeasibleSubset(search::conflict(true)))];
             return Some(Report { findings, done: true, ..self.tasks.remove(&lease)?.unreported });
         };
         let (brief, report) = (&task.brief, &mut task.unreported);

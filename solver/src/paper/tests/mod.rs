@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rand::rngs::Xoshiro256PlusPlus;
 use shopfarm_common::attempt::{Attempt, Effort, Ending, Given};
 use shopfarm_common::generate::Recipe;
-use shopfarm_common::options::Goal;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::{Job, Operation, Problem};
 use shopfarm_common::time::Time;
 

@@ -1,17 +1,18 @@
-//! What a job needs on its own, and what one machine must do in a window, in the problem's times.
+//! The load bound: what a job needs on its own, and what one machine must do in a window.
+//!
+//! Long steps tell `spend` their work units, and stop at its error.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::convert::Infallible;
 
-use shopfarm_common::problem::{Job, JobIndex, MachineIndex, Problem};
-use shopfarm_common::time::Time;
-
-use crate::control::Stopped;
-use crate::meter::Meter;
+use crate::problem::{Job, JobIndex, MachineIndex, Problem};
+use crate::sorting::sort_in_pieces;
+use crate::time::Time;
 
 /// A reason for infeasibility that takes no search to see.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Shortfall {
+pub enum Shortfall {
     Job { job: JobIndex, needs: Time, deadline: Time },
     Machine { machine: MachineIndex, jobs: Vec<JobIndex>, from: Time, until: Time, work: Time },
 }
@@ -26,18 +27,28 @@ struct Visit {
     job: JobIndex,
 }
 
-pub(crate) struct Loads<'a> {
+pub struct Loads<'a> {
     problem: &'a Problem,
     /// By machine, in the order of their earliest starts.
     visits: Vec<Vec<Visit>>,
 }
 
-pub(crate) fn least_length(job: &Job) -> Time {
+pub fn least_length(job: &Job) -> Time {
     job.operations.iter().map(|operation| operation.min_wait + operation.duration).sum()
 }
 
+/// No schedule ends earlier.
+pub fn least_makespan(problem: &Problem) -> Time {
+    let spend = &mut |_| Ok::<(), Infallible>(());
+    let Ok(least) = Loads::new(problem, spend).and_then(|loads| loads.least_makespan(spend));
+    least
+}
+
 impl<'a> Loads<'a> {
-    pub fn new(problem: &'a Problem, meter: &mut Meter) -> Result<Self, Stopped> {
+    pub fn new<Stop>(
+        problem: &'a Problem,
+        spend: &mut impl FnMut(usize) -> Result<(), Stop>,
+    ) -> Result<Self, Stop> {
         let mut visits = vec![Vec::new(); problem.machines.len()];
         for (index, job) in problem.jobs.iter().enumerate() {
             let (mut time, end) = (job.release, job.release + least_length(job));
@@ -47,23 +58,29 @@ impl<'a> Loads<'a> {
                 let visit = Visit { earliest_start, duration, rest: end - time, job: index };
                 visits[operation.machine].push(visit);
             }
-            meter.spend(15 * job.operations.len())?;
+            spend(15 * job.operations.len())?;
         }
-        visits.iter_mut().try_for_each(|visits| meter.sort(visits))?;
+        visits.iter_mut().try_for_each(|visits| sort_in_pieces(visits, spend))?;
         Ok(Self { problem, visits })
     }
 
     /// No schedule ends earlier. Each job is covered, as it visits some machine.
-    pub fn least_makespan(&self, meter: &mut Meter) -> Result<Time, Stopped> {
+    pub fn least_makespan<Stop>(
+        &self,
+        spend: &mut impl FnMut(usize) -> Result<(), Stop>,
+    ) -> Result<Time, Stop> {
         let mut least = Time::MIN;
         for visits in &self.visits {
-            let worst = least_lateness(visits, |visit| Some(-visit.rest), meter)?;
+            let worst = least_lateness(visits, |visit| Some(-visit.rest), spend)?;
             least = least.max(worst.map_or(Time::MIN, |(lateness, _)| lateness));
         }
         Ok(least)
     }
 
-    pub fn shortfall(&self, meter: &mut Meter) -> Result<Option<Shortfall>, Stopped> {
+    pub fn shortfall<Stop>(
+        &self,
+        spend: &mut impl FnMut(usize) -> Result<(), Stop>,
+    ) -> Result<Option<Shortfall>, Stop> {
         for (index, job) in self.problem.jobs.iter().enumerate() {
             let needs = least_length(job);
             if let Some(deadline) = job.deadline.filter(|&deadline| job.release + needs > deadline)
@@ -73,7 +90,7 @@ impl<'a> Loads<'a> {
         }
         let due = |visit: &Visit| Some(self.problem.jobs[visit.job].deadline? - visit.rest);
         for (machine, visits) in self.visits.iter().enumerate() {
-            let Some((1.., until)) = least_lateness(visits, due, meter)? else { continue };
+            let Some((1.., until)) = least_lateness(visits, due, spend)? else { continue };
             let (mut jobs, mut work) = (Vec::new(), 0);
             for visit in visits.iter().rev().filter(|it| due(it).is_some_and(|due| due <= until)) {
                 jobs.push(visit.job);
@@ -92,15 +109,15 @@ impl<'a> Loads<'a> {
 
 /// The least greatest lateness if work could be interrupted, and the due time that suffers it.
 /// Always working on what is due first achieves that (Jackson, 1955; Horn, 1974).
-fn least_lateness(
+fn least_lateness<Stop>(
     visits: &[Visit],
     due: impl Fn(&Visit) -> Option<Time>,
-    meter: &mut Meter,
-) -> Result<Option<(Time, Time)>, Stopped> {
+    spend: &mut impl FnMut(usize) -> Result<(), Stop>,
+) -> Result<Option<(Time, Time)>, Stop> {
     let mut ready = BinaryHeap::new();
     let mut worst = None;
     for (index, visit) in visits.iter().enumerate() {
-        meter.spend(50)?;
+        spend(50)?;
         ready.extend(due(visit).map(|due| Reverse((due, visit.duration))));
         let next_arrival = visits.get(index + 1).map_or(Time::MAX, |next| next.earliest_start);
         let mut now = visit.earliest_start;
