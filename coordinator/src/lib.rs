@@ -4,20 +4,16 @@
 //!
 //! This crate is internal to shopfarm. Its interface changes without notice.
 
+mod config;
 mod farm;
 mod hub;
 mod local;
 mod server;
 mod store;
+mod sync;
 mod web;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
+pub use self::config::Config;
 pub(crate) use self::hub::Handle;
 pub use self::local::LocalRun;
-pub use self::server::{Config, Server};
-
-/// A panic in one request is no reason to refuse all later ones.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+pub use self::server::Server;

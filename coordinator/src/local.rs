@@ -11,8 +11,8 @@ use shopfarm_common::run::{AttemptRow, Progress, Submission};
 use shopfarm_proto::FarmError;
 use shopfarm_proto::work::{RunId, Worker};
 
-use crate::farm::{Command, Event, Farm, Identity, Moment, Run, WorkerId};
-use crate::lock;
+use crate::farm::{Command, Event, Farm, Identity, Run, Timestamp, WorkerId};
+use crate::sync::lock;
 
 const RUN: RunId = 0;
 const WORKER: WorkerId = 0;
@@ -31,7 +31,7 @@ struct Shared {
 
 struct State {
     farm: Farm,
-    next_tick: Option<Moment>,
+    next_tick: Option<Timestamp>,
     /// What `progress` gives once the farm has forgotten the run.
     last_progress: Progress,
     last_rows: Vec<AttemptRow>,
@@ -46,11 +46,11 @@ impl LocalRun {
         worker: impl Worker + 'static,
     ) -> Result<Self, FarmError> {
         let mut run = Run::new(Identity { id: RUN, ..Identity::default() }, submission)?;
-        run.start_clock(Moment::ZERO);
-        let (hash, problem) = (run.hash.clone(), run.brief.problem.clone());
+        run.start_clock(Timestamp::ZERO);
+        let (hash, problem) = (run.hash.clone(), run.spec.problem.clone());
         let last_progress = Progress {
-            summary: run.summary(Moment::ZERO),
-            options: run.brief.options.clone(),
+            summary: run.summary(Timestamp::ZERO),
+            options: run.spec.options.clone(),
             workers: 1,
             threads: 0,
             explaining: false,
@@ -122,7 +122,7 @@ impl Shared {
     fn step(&self, state: &mut State, event: Event) {
         for command in state.farm.handle(self.started.elapsed(), event) {
             match command {
-                Command::Order(_, order) => self.worker.obey(order),
+                Command::Send(_, command) => self.worker.execute(command),
                 Command::Dismiss(_) => {}
                 Command::Announce(ended) => {
                     state.last_progress.summary = ended.summary;

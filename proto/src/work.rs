@@ -22,7 +22,7 @@ pub const MOST_THREADS: usize = 4096;
 
 /// All that a worker needs to know of a run.
 #[derive(Debug)]
-pub struct Brief {
+pub struct RunSpec {
     pub run: RunId,
     pub problem: Arc<Problem>,
     pub options: RunOptions,
@@ -30,7 +30,7 @@ pub struct Brief {
     pub plan: Plan,
 }
 
-impl Brief {
+impl RunSpec {
     /// The problem must be valid.
     pub fn new(
         run: RunId,
@@ -54,9 +54,9 @@ impl Brief {
 }
 
 #[derive(Clone, Debug)]
-pub enum Order {
+pub enum WorkerCommand {
     /// Comes before a run's leases, and may come again.
-    Open(Arc<Brief>),
+    Open(Arc<RunSpec>),
     Lend(Lease),
     Recall(LeaseId),
     Close(RunId),
@@ -102,10 +102,10 @@ pub struct Report {
 /// Takes a worker's reports, on the thread that made them.
 pub type Uplink = Box<dyn Fn(Report) + Send + Sync>;
 
-/// A worker as its coordinator sees it. `obey` never blocks for long and never reports.
+/// A worker as its coordinator sees it. `execute` never blocks for long and never reports.
 pub trait Worker: Send + Sync {
     fn threads(&self) -> usize;
-    /// Called once, before any order.
+    /// Called once, before any command.
     fn connect(&self, uplink: Uplink);
-    fn obey(&self, order: Order);
+    fn execute(&self, command: WorkerCommand);
 }

@@ -13,7 +13,7 @@ use std::rc::Rc;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use shopfarm_common::SEARCH_VERSION;
-use shopfarm_proto::v1::coordinator_message::Message as Order;
+use shopfarm_proto::v1::coordinator_message::Message as WorkerCommand;
 use shopfarm_proto::v1::work_client::WorkClient;
 use shopfarm_proto::v1::worker_message::Message;
 use shopfarm_proto::v1::{self, lease};
@@ -126,7 +126,7 @@ async fn work(crowd: Rc<Crowd>, number: usize) -> Fallible<()> {
     let messages = UnboundedReceiverStream::new(messages)
         .map(|message| v1::WorkerMessage { message: Some(message) });
     let mut client = WorkClient::connect(crowd.url.clone()).await?;
-    let mut orders = client.join(messages).await?.into_inner();
+    let mut commands = client.join(messages).await?.into_inner();
 
     let mut worker =
         Worker { attempt: crowd.attempt, leases: BTreeMap::new(), since: Instant::now() };
@@ -135,16 +135,16 @@ async fn work(crowd: Rc<Crowd>, number: usize) -> Fallible<()> {
     loop {
         let due = worker.next_report().map(|(_, due)| due);
         let reply = tokio::select! {
-            order = orders.message() => match order?.ok_or("the coordinator hung up")?.message {
-                Some(Order::Lease(lease)) => {
+            command = commands.message() => match command?.ok_or("the coordinator hung up")?.message {
+                Some(WorkerCommand::Lease(lease)) => {
                     if !std::mem::replace(&mut is_busy, true) {
                         crowd.one_more_busy();
                     }
                     worker.take(lease);
                     None
                 }
-                Some(Order::Recall(lease)) => worker.recall(lease),
-                Some(Order::Close(_)) => {
+                Some(WorkerCommand::Recall(lease)) => worker.recall(lease),
+                Some(WorkerCommand::Close(_)) => {
                     if std::mem::take(&mut is_busy) {
                         crowd.one_more_stopped()?;
                     }

@@ -3,24 +3,16 @@
 use std::pin::pin;
 use std::time::{Duration, Instant};
 
-use shopfarm_proto::{Backoff, ErrorKind, FarmError, Remote};
+use shopfarm_proto::{Backoff, ErrorKind, FarmError};
 
+use crate::config::Config;
 use crate::host::default_name;
+use crate::idleness::Idleness;
 use crate::problems::Problems;
 use crate::session::Session;
 
 /// While the coordinator stays away for one reason, that is said this often.
 const REMINDER_INTERVAL: Duration = Duration::from_secs(60);
-
-#[derive(Clone, Debug)]
-pub struct Config {
-    pub remote: Remote,
-    /// By default the host's name and the process's number.
-    pub name: Option<String>,
-    pub threads: usize,
-    /// Time without a coordinator counts as idle too.
-    pub exit_when_idle: Option<Duration>,
-}
 
 /// Works until `shutdown` or until it has been idle long enough, and then hands its leases back.
 ///
@@ -29,7 +21,7 @@ pub struct Config {
 pub async fn run(config: Config, shutdown: impl Future<Output = ()>) -> Result<(), FarmError> {
     let name = config.name.clone().unwrap_or_else(default_name);
     let mut shutdown = pin!(shutdown);
-    let mut idleness = Idleness { limit: config.exit_when_idle, since: Instant::now() };
+    let mut idleness = Idleness::new(config.exit_when_idle);
     let (mut problems, mut backoff) = (Problems::default(), None::<Backoff>);
     let mut last_complaint: Option<(FarmError, Instant)> = None;
     loop {
@@ -69,26 +61,4 @@ pub async fn run(config: Config, shutdown: impl Future<Output = ()>) -> Result<(
 
 fn is_final(error: &FarmError) -> bool {
     matches!(error.kind, ErrorKind::BadInput | ErrorKind::Denied | ErrorKind::Conflict)
-}
-
-pub(crate) struct Idleness {
-    limit: Option<Duration>,
-    since: Instant,
-}
-
-impl Idleness {
-    pub(crate) fn reset(&mut self) {
-        self.since = Instant::now();
-    }
-
-    /// Never ready without a limit.
-    pub(crate) async fn expired(&self) {
-        const LEAST: Duration = Duration::from_millis(100);
-        match self.limit {
-            Some(limit) => {
-                tokio::time::sleep(limit.max(LEAST).saturating_sub(self.since.elapsed())).await
-            }
-            None => std::future::pending().await,
-        }
-    }
 }

@@ -2,12 +2,15 @@
 //!
 //! This crate is internal to shopfarm. Its interface changes without notice.
 
-mod crew;
+mod config;
 mod dial;
+mod executor;
 mod host;
+mod idleness;
 mod problems;
 mod session;
 
-pub use self::crew::Crew;
-pub use self::dial::{Config, run};
+pub use self::config::Config;
+pub use self::dial::run;
+pub use self::executor::Executor;
 pub use self::host::default_threads;

@@ -9,7 +9,7 @@ use shopfarm_common::problem::Problem;
 use shopfarm_proto::v1::coordinator_message::Message as Down;
 use shopfarm_proto::v1::work_client::WorkClient;
 use shopfarm_proto::v1::worker_message::Message as Up;
-use shopfarm_proto::work::{Brief, HEARTBEAT_INTERVAL, Lease, Order, RunId, Worker};
+use shopfarm_proto::work::{HEARTBEAT_INTERVAL, Lease, RunId, RunSpec, Worker, WorkerCommand};
 use shopfarm_proto::{Channel, ErrorKind, FarmError, MOST_MESSAGE_BYTES, v1};
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tokio::task::{AbortHandle, JoinSet};
@@ -18,8 +18,9 @@ use tokio_stream::StreamExt;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::Streaming;
 
-use crate::Crew;
-use crate::dial::{Config, Idleness};
+use crate::config::Config;
+use crate::executor::Executor;
+use crate::idleness::Idleness;
 use crate::problems::{self, Problems};
 
 const JOIN_TIMEOUT: Duration = Duration::from_secs(10);
@@ -27,10 +28,10 @@ const GOODBYE_TIMEOUT: Duration = Duration::from_secs(1);
 
 pub(crate) struct Session {
     client: WorkClient<Channel>,
-    orders: Streaming<v1::CoordinatorMessage>,
+    commands: Streaming<v1::CoordinatorMessage>,
     /// Leases and the pace of offers bound what is in here.
     outbox: UnboundedSender<Up>,
-    crew: Crew,
+    executor: Executor,
     open: BTreeSet<RunId>,
     /// Runs whose problem is on its way.
     opening: BTreeMap<RunId, Opening>,
@@ -47,18 +48,18 @@ impl Session {
     pub(crate) async fn join(config: &Config, name: &str) -> Result<Self, FarmError> {
         let channel = config.remote.channel().await?;
         let mut client = WorkClient::new(channel).max_decoding_message_size(MOST_MESSAGE_BYTES);
-        let crew = Crew::with_thread_start(config.threads, crate::host::lower_own_priority);
+        let executor = Executor::with_thread_start(config.threads, crate::host::lower_own_priority);
         let (outbox, messages) = unbounded_channel();
         let reports = outbox.clone();
-        crew.connect(Box::new(move |report| _ = reports.send(Up::Report((&report).into()))));
-        let (name, threads) = (name.to_owned(), crew.threads() as u32);
+        executor.connect(Box::new(move |report| _ = reports.send(Up::Report((&report).into()))));
+        let (name, threads) = (name.to_owned(), executor.threads() as u32);
         _ = outbox.send(Up::Hello(v1::Hello { name, threads, search_version: SEARCH_VERSION }));
         let messages = UnboundedReceiverStream::new(messages)
             .map(|message| v1::WorkerMessage { message: Some(message) });
         let joined = timeout(JOIN_TIMEOUT, client.join(messages)).await;
-        let orders = joined.map_err(|_| gone("the coordinator does not answer"))??.into_inner();
+        let commands = joined.map_err(|_| gone("the coordinator does not answer"))??.into_inner();
         let (open, opening, fetches) = Default::default();
-        Ok(Self { client, orders, outbox, crew, open, opening, fetches })
+        Ok(Self { client, commands, outbox, executor, open, opening, fetches })
     }
 
     /// Ends well when the worker is to exit.
@@ -75,9 +76,9 @@ impl Session {
                 idleness.reset();
             }
             tokio::select! {
-                order = self.orders.message() => {
-                    let order = order?.ok_or_else(|| gone("the coordinator hung up"))?;
-                    order.message.map_or(Ok(()), |order| self.on_order(order, problems))?;
+                command = self.commands.message() => {
+                    let command = command?.ok_or_else(|| gone("the coordinator hung up"))?;
+                    command.message.map_or(Ok(()), |command| self.on_command(command, problems))?;
                     idleness.reset();
                 }
                 Some(Ok((run, problem))) = self.fetches.join_next() => {
@@ -91,39 +92,39 @@ impl Session {
                 () = &mut shutdown => break,
             }
         }
-        drop(self.crew);
+        drop(self.executor);
         _ = self.outbox.send(Up::Goodbye(v1::Goodbye {}));
-        let hung_up = async { while let Ok(Some(_)) = self.orders.message().await {} };
+        let hung_up = async { while let Ok(Some(_)) = self.commands.message().await {} };
         _ = timeout(GOODBYE_TIMEOUT, hung_up).await;
         Ok(())
     }
 
     fn has_work(&self) -> bool {
-        !self.opening.is_empty() || !self.crew.is_idle()
+        !self.opening.is_empty() || !self.executor.is_idle()
     }
 
     fn send_heartbeat(&self) {
-        let mut advancing = self.crew.advancing();
+        let mut advancing = self.executor.advancing();
         let held_back = self.opening.values().flat_map(|opening| &opening.leases);
         advancing.extend(held_back.map(|lease| lease.id));
         _ = self.outbox.send(Up::Heartbeat(v1::Heartbeat { advancing }));
     }
 
-    fn on_order(&mut self, order: Down, problems: &mut Problems) -> Result<(), FarmError> {
-        match order {
+    fn on_command(&mut self, command: Down, problems: &mut Problems) -> Result<(), FarmError> {
+        match command {
             Down::Open(open) => self.on_open(open, problems)?,
             Down::Lease(lease) => match self.opening.get_mut(&lease.run_number) {
                 Some(opening) => opening.leases.push(lease.try_into()?),
-                None => self.crew.obey(Order::Lend(lease.try_into()?)),
+                None => self.executor.execute(WorkerCommand::Lend(lease.try_into()?)),
             },
             Down::Recall(id) => {
                 for opening in self.opening.values_mut() {
                     opening.leases.retain(|lease| lease.id != id);
                 }
-                self.crew.obey(Order::Recall(id));
+                self.executor.execute(WorkerCommand::Recall(id));
             }
             Down::Close(run) => {
-                self.crew.obey(Order::Close(run));
+                self.executor.execute(WorkerCommand::Close(run));
                 self.open.remove(&run);
                 self.opening.remove(&run).inspect(|opening| opening.fetch.abort());
             }
@@ -154,20 +155,20 @@ impl Session {
         let Some(Opening { open, leases, .. }) = self.opening.remove(&run) else { return Ok(()) };
         let problem = match fetched {
             Ok(problem) => Arc::new(problem),
-            // The run has ended, and the order to close it is on its way.
+            // The run has ended, and the command to close it is on its way.
             Err(error) if error.kind == ErrorKind::NoSuchRun => return Ok(()),
             Err(error) => return Err(error),
         };
         problems.insert(open.problem_key.clone(), problem.clone());
         self.begin(open, problem)?;
-        leases.into_iter().for_each(|lease| self.crew.obey(Order::Lend(lease)));
+        leases.into_iter().for_each(|lease| self.executor.execute(WorkerCommand::Lend(lease)));
         Ok(())
     }
 
     fn begin(&self, open: v1::Open, problem: Arc<Problem>) -> Result<(), FarmError> {
         let options = open.options.unwrap_or_default().try_into()?;
-        let brief = Brief::new(open.run_number, problem, options, open.has_start)?;
-        self.crew.obey(Order::Open(Arc::new(brief)));
+        let spec = RunSpec::new(open.run_number, problem, options, open.has_start)?;
+        self.executor.execute(WorkerCommand::Open(Arc::new(spec)));
         Ok(())
     }
 }

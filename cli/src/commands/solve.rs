@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use shopfarm_coordinator::LocalRun;
-use shopfarm_worker::{Crew, default_threads};
+use shopfarm_worker::{Executor, default_threads};
 
 use crate::arguments::SearchArguments;
 use crate::arguments::values::{self, variable};
@@ -42,8 +42,8 @@ impl Solve {
         let problem = submission.problem.clone();
         let stop = signals::stop_flag()?;
         let mut delivery = self.output.prepare(Some(&self.search.file))?;
-        let crew = Crew::new(self.threads.unwrap_or_else(default_threads));
-        let run = LocalRun::start(submission, started, crew)?;
+        let executor = Executor::new(self.threads.unwrap_or_else(default_threads));
+        let run = LocalRun::start(submission, started, executor)?;
 
         let mut view = ProgressView::new(self.output.quiet);
         let result = loop {

@@ -1,16 +1,21 @@
 //! Scenarios on a virtual clock, with every message written out.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
 
-use shopfarm_common::attempt::{Effort, Finding};
+use shopfarm_common::attempt::{Effort, Finding, Outcome};
 use shopfarm_common::objective::Goal;
 use shopfarm_common::options::RunOptions;
+use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::run::Submission;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
-use shopfarm_proto::work::{Figures, Lease, Work};
+use shopfarm_proto::work::{Figures, Lease, LeaseId, Report, RunId, Work, WorkerCommand};
 
 use super::simulator::search::{self, IMPOSSIBLE_DEADLINE, LOOSE_DEADLINE};
+use super::step::SWEEP_INTERVAL;
 use super::*;
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -18,7 +23,7 @@ const SECOND: Duration = Duration::from_secs(1);
 #[derive(Default)]
 struct Bench {
     farm: Farm,
-    now: Moment,
+    now: Timestamp,
     /// Every lease so far, in order, with its worker.
     lent: Vec<(WorkerId, Lease)>,
     recalled: Vec<LeaseId>,
@@ -35,8 +40,10 @@ impl Bench {
     fn step(&mut self, event: Event) {
         for command in self.farm.handle(self.now, event) {
             match command {
-                Command::Order(worker, Order::Lend(lease)) => self.lent.push((worker, lease)),
-                Command::Order(_, Order::Recall(lease)) => self.recalled.push(lease),
+                Command::Send(worker, WorkerCommand::Lend(lease)) => {
+                    self.lent.push((worker, lease))
+                }
+                Command::Send(_, WorkerCommand::Recall(lease)) => self.recalled.push(lease),
                 Command::Announce(ended) => _ = self.results.insert(ended.run, ended.result),
                 _ => {}
             }
@@ -61,7 +68,7 @@ impl Bench {
             self.now = end.min(self.now + SWEEP_INTERVAL);
             for &worker in alive {
                 let advancing =
-                    self.farm.roster.get(worker).unwrap().leases.iter().copied().collect();
+                    self.farm.workers.get(worker).unwrap().leases.iter().copied().collect();
                 self.step(Event::Heartbeat { worker, advancing });
             }
             self.step(Event::Tick);

@@ -14,8 +14,9 @@ use shopfarm_common::time::TimeScale;
 use shopfarm_proto::{ErrorKind, FarmError, random_bits, v1};
 use tokio::sync::{oneshot, watch};
 
-use super::state::Entry;
-use super::{Handle, keeper, off_thread, stopping};
+use super::handle::{Handle, off_thread};
+use super::state::{Entry, stopping};
+use super::writer;
 use crate::farm::{Event, Identity, Run};
 use crate::store::parts::{self, Part, SavedCheckpoint};
 use crate::store::{Receipt, Store, Update};
@@ -37,7 +38,7 @@ struct Arrival {
 
 impl Arrival {
     fn new(run: Run, encoded_problem: Vec<u8>) -> Self {
-        run.hash.get_or_init(|| run.brief.problem.hash());
+        run.hash.get_or_init(|| run.spec.problem.hash());
         let problem_key = Sha256::digest(&encoded_problem).into();
         Self { run, encoded_problem: encoded_problem.into(), problem_key }
     }
@@ -65,8 +66,8 @@ impl Handle {
             let submission = decode()?;
             let request = parts::encode_request(&submission);
             let run = Run::new(identity, submission)?;
-            check_texts(&run.brief.problem, &run.brief.options)?;
-            let encoded = v1::Problem::from(&*run.brief.problem).encode_to_vec();
+            check_texts(&run.spec.problem, &run.spec.options)?;
+            let encoded = v1::Problem::from(&*run.spec.problem).encode_to_vec();
             let arrival = Arrival::new(run, encoded);
             let digest = Sha256::new_with_prefix(arrival.problem_key).chain_update(&request);
             Ok((arrival, request, digest.finalize().to_vec()))
@@ -106,7 +107,7 @@ impl Handle {
             };
         }
         let (name, operations) =
-            (arrival.run.name().to_owned(), arrival.run.brief.problem.operation_count());
+            (arrival.run.name().to_owned(), arrival.run.spec.problem.operation_count());
         self.check_room(operations)?;
         let parts = [(Part::Problem, &arrival.encoded_problem[..]), (Part::Request, request)];
         store.insert(&arrival.run.identity, receipt.as_ref(), &parts)?;
@@ -137,20 +138,25 @@ impl Handle {
     }
 
     fn open(&self, Arrival { run, encoded_problem, problem_key }: Arrival) {
-        let (id, name, brief) = (run.identity.id, run.name().to_owned(), run.brief.clone());
-        let (to_keeper, ending) = oneshot::channel();
+        let (id, name, spec) = (run.identity.id, run.name().to_owned(), run.spec.clone());
+        let (to_writer, ending) = oneshot::channel();
         let mut state = self.state();
-        state.open_operations += brief.problem.operation_count();
-        let (to_keeper, storing) = (Some(to_keeper), watch::Sender::new(None));
-        let entry =
-            Entry { brief, encoded_problem, problem_key, to_keeper, closing: None, storing };
+        state.open_operations += spec.problem.operation_count();
+        let (to_writer, storing) = (Some(to_writer), watch::Sender::new(None));
+        let entry = Entry { spec, encoded_problem, problem_key, to_writer, closing: None, storing };
         state.entries.insert(id, entry);
         state.names.insert(name.clone(), id);
         if state.step(Event::Open(Box::new(run))) {
             self.0.tick_moved.notify_one();
         }
         drop(state);
-        tokio::spawn(keeper::keep(self.clone(), id, name, ending, self.0.is_stopping.subscribe()));
+        tokio::spawn(writer::write_run(
+            self.clone(),
+            id,
+            name,
+            ending,
+            self.0.is_stopping.subscribe(),
+        ));
     }
 
     pub(super) fn resume_all(&self, store: &mut Store) -> Result<(), FarmError> {

@@ -8,7 +8,8 @@ use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::run::{FarmStatus, Page, Progress};
 use shopfarm_proto::{ErrorKind, FarmError, v1};
 
-use super::{Handle, off_thread, stopping};
+use super::handle::{Handle, off_thread};
+use super::state::stopping;
 use crate::farm::Event;
 use crate::store::parts::{self, Part};
 
@@ -58,7 +59,7 @@ impl Handle {
     }
 
     pub(crate) async fn problem(&self, run: &str) -> Result<Arc<Problem>, FarmError> {
-        let open = self.state().entry(run).map(|entry| entry.brief.problem.clone());
+        let open = self.state().entry(run).map(|entry| entry.spec.problem.clone());
         match open {
             Some(problem) => Ok(problem),
             None => self.stored(run, Part::Problem, parts::decode_problem).await,

@@ -7,13 +7,12 @@ use std::time::{Duration, Instant};
 use prost::bytes::Bytes;
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::run::{Progress, RunSummary};
-use shopfarm_proto::FarmError;
-use shopfarm_proto::work::{Brief, Order, RunId};
+use shopfarm_proto::work::{RunId, RunSpec, WorkerCommand};
+use shopfarm_proto::{ErrorKind, FarmError};
 use tokio::sync::mpsc::error::TrySendError;
 use tokio::sync::{mpsc, oneshot, watch};
 
-use super::stopping;
-use crate::farm::{Command, Ended, Event, Farm, Moment, WorkerId, last_progress};
+use crate::farm::{Command, Ended, Event, Farm, Timestamp, WorkerId, last_progress};
 use crate::store::no_such_run;
 
 /// Ticks come far more often. A longer gap means that this process was frozen, which is neither the
@@ -21,16 +20,16 @@ use crate::store::no_such_run;
 const LONGEST_GAP: Duration = Duration::from_secs(1);
 
 pub(super) struct Link {
-    pub orders: mpsc::Sender<Order>,
+    pub commands: mpsc::Sender<WorkerCommand>,
     pub _presence: oneshot::Sender<()>,
 }
 
 /// A run whose result is not on disk yet.
 pub(super) struct Entry {
-    pub brief: Arc<Brief>,
+    pub spec: Arc<RunSpec>,
     pub encoded_problem: Bytes,
     pub problem_key: [u8; 32],
-    pub to_keeper: Option<oneshot::Sender<Box<Ended>>>,
+    pub to_writer: Option<oneshot::Sender<Box<Ended>>>,
     /// What is shown between the run's end and its being stored.
     pub closing: Option<Progress>,
     /// Holds the reason while the result cannot be stored, and closes once it has been.
@@ -46,8 +45,8 @@ pub(super) struct State {
     pub is_stopping: bool,
     links: HashMap<WorkerId, Link>,
     last_worker: WorkerId,
-    clock: (Moment, Instant),
-    next_tick: Moment,
+    clock: (Timestamp, Instant),
+    next_tick: Timestamp,
 }
 
 impl State {
@@ -61,12 +60,12 @@ impl State {
             is_stopping: false,
             links: HashMap::new(),
             last_worker: 0,
-            clock: (Moment::ZERO, Instant::now()),
-            next_tick: Moment::ZERO,
+            clock: (Timestamp::ZERO, Instant::now()),
+            next_tick: Timestamp::ZERO,
         }
     }
 
-    pub(super) fn now(&mut self) -> Moment {
+    pub(super) fn now(&mut self) -> Timestamp {
         let real = Instant::now();
         self.clock = (self.clock.0 + (real - self.clock.1).min(LONGEST_GAP), real);
         self.clock.0
@@ -92,16 +91,17 @@ impl State {
                 self.links.remove(worker);
             }
             for command in self.farm.handle(now, event) {
-                events.extend(self.obey(command));
+                events.extend(self.execute(command));
             }
         }
         self.farm.next_tick().is_some_and(|due| due < self.next_tick)
     }
 
-    fn obey(&mut self, command: Command) -> Option<Event> {
+    fn execute(&mut self, command: Command) -> Option<Event> {
         match command {
-            Command::Order(worker, order) => {
-                if let Err(TrySendError::Full(_)) = self.links.get(&worker)?.orders.try_send(order)
+            Command::Send(worker, command) => {
+                if let Err(TrySendError::Full(_)) =
+                    self.links.get(&worker)?.commands.try_send(command)
                 {
                     self.links.remove(&worker);
                     return Some(Event::Leave { worker, said_goodbye: false });
@@ -112,7 +112,7 @@ impl State {
                 let entry = self.entries.get_mut(&ended.run)?;
                 let summary = RunSummary { status: Status::Running, ..ended.summary.clone() };
                 entry.closing = Some(last_progress(summary, &ended.result));
-                _ = entry.to_keeper.take()?.send(ended);
+                _ = entry.to_writer.take()?.send(ended);
             }
         }
         None
@@ -139,7 +139,7 @@ impl State {
     pub(super) fn progress(&mut self, name: &str) -> Result<Progress, FarmError> {
         let now = self.now();
         let entry = self.entry(name).ok_or_else(|| no_such_run(name))?;
-        let progress = self.farm.progress(now, entry.brief.run).or_else(|| entry.closing.clone());
+        let progress = self.farm.progress(now, entry.spec.run).or_else(|| entry.closing.clone());
         let workers = self.links.len() as u64;
         Ok(Progress { workers, ..progress.ok_or_else(|| no_such_run(name))? })
     }
@@ -165,7 +165,11 @@ impl State {
     /// From here on the store answers for the run.
     pub(super) fn forget(&mut self, name: &str) {
         if let Some(entry) = self.names.remove(name).and_then(|id| self.entries.remove(&id)) {
-            self.open_operations -= entry.brief.problem.operation_count();
+            self.open_operations -= entry.spec.problem.operation_count();
         }
     }
+}
+
+pub(super) fn stopping() -> FarmError {
+    FarmError::new(ErrorKind::Unreachable, "the coordinator is stopping")
 }

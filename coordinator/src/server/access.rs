@@ -11,7 +11,7 @@ use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use shopfarm_proto::{ErrorKind, FarmError, Token};
 
-use super::Config;
+use crate::config::Config;
 
 pub(super) fn check_exposure(address: SocketAddr, config: &Config) -> Result<(), FarmError> {
     if address.ip().to_canonical().is_loopback() {

@@ -31,14 +31,14 @@ const FIRST_REQUEST_TIMEOUT: Duration = Duration::from_secs(20);
 const KEEP_ALIVE: Duration = Duration::from_secs(20);
 const MOST_STREAMS: u32 = 256;
 
-pub(super) struct Door {
+pub(super) struct Listener {
     listener: TcpListener,
     address: SocketAddr,
     tls: Option<TlsAcceptor>,
     limit: usize,
 }
 
-impl Door {
+impl Listener {
     pub(super) fn open(address: SocketAddr, tls: Option<TlsAcceptor>) -> Result<Self, FarmError> {
         let listen = || -> io::Result<_> {
             let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;

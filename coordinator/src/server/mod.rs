@@ -8,40 +8,24 @@ mod tls;
 mod work;
 
 use std::net::SocketAddr;
-use std::path::PathBuf;
 
 use axum::Router;
 use axum::routing::get;
 use shopfarm_proto::v1::runs_server::RunsServer;
 use shopfarm_proto::v1::work_server::WorkServer;
-use shopfarm_proto::{DESCRIPTORS, ErrorKind, FarmError, MOST_MESSAGE_BYTES, TlsFiles, Token};
+use shopfarm_proto::{DESCRIPTORS, ErrorKind, FarmError, MOST_MESSAGE_BYTES};
 use tonic::service::Routes;
 use tonic_health::server::HealthReporter;
 
-use self::connections::Door;
+use self::connections::Listener;
 use self::runs::RunsService;
 use self::work::WorkService;
+use crate::config::Config;
 use crate::hub::Handle;
 use crate::store::Store;
 
-#[derive(Clone, Debug, Default)]
-pub struct Config {
-    /// A host and a port. Port 0 takes any free one.
-    pub listen: String,
-    /// By default `shopfarm` in the platform's data folder.
-    pub data_dir: Option<PathBuf>,
-    /// Once set, it is always required.
-    pub token: Option<Token>,
-    /// Listen beyond loopback even with no token.
-    pub allow_anonymous: bool,
-    /// More names by which a browser may reach the page.
-    pub allow_hosts: Vec<String>,
-    /// With an authority, clients must have certificates too.
-    pub tls: TlsFiles,
-}
-
 pub struct Server {
-    door: Door,
+    listener: Listener,
     hub: Handle,
     routes: Router,
     health: HealthReporter,
@@ -59,20 +43,24 @@ impl Server {
         let folder = folder
             .ok_or_else(|| FarmError::bad_input("there is no home folder; give --data-dir"))?;
         let store = Store::open(&folder)?;
-        let door = Door::open(address, tls)?;
+        let listener = Listener::open(address, tls)?;
         tracing::info!(data_dir = %folder.display(), "opened the store");
         let hub = Handle::start(store).await?;
-        let (routes, health) = routes(&hub, &config, door.is_tls()).await?;
-        Ok(Self { door, hub, routes, health })
+        let (routes, health) = routes(&hub, &config, listener.is_tls()).await?;
+        Ok(Self { listener, hub, routes, health })
     }
 
     pub fn url(&self) -> String {
-        format!("{}://{}", if self.door.is_tls() { "https" } else { "http" }, self.door.address())
+        format!(
+            "{}://{}",
+            if self.listener.is_tls() { "https" } else { "http" },
+            self.listener.address()
+        )
     }
 
     /// Serves until `shutdown`, then saves the open runs and closes every connection.
     pub async fn serve(self, shutdown: impl Future<Output = ()>) -> Result<(), FarmError> {
-        let Self { door, hub, routes, health } = self;
+        let Self { listener, hub, routes, health } = self;
         let stop = async {
             shutdown.await;
             tracing::info!("stopping");
@@ -81,7 +69,7 @@ impl Server {
         };
         tokio::select! {
             () = stop => {}
-            () = door.serve(routes) => {}
+            () = listener.serve(routes) => {}
             () = hub.keep_time() => {}
         }
         Ok(())

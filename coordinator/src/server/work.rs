@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use shopfarm_common::SEARCH_VERSION;
-use shopfarm_proto::convert::encode_order;
+use shopfarm_proto::convert::encode_command;
 use shopfarm_proto::v1::work_server::Work;
 use shopfarm_proto::v1::worker_message::Message;
 use shopfarm_proto::work::MOST_THREADS;
@@ -14,7 +14,7 @@ use tonic::codegen::BoxStream;
 use tonic::{Request, Response, Status, Streaming};
 
 use crate::farm::{Event, WorkerId};
-use crate::hub::{Handle, Membership};
+use crate::hub::{Handle, WorkerConnection};
 
 const HELLO_TIMEOUT: Duration = Duration::from_secs(10);
 const MOST_NAME_BYTES: usize = 255;
@@ -34,7 +34,7 @@ impl Work for WorkService {
     ) -> Result<Response<Self::JoinStream>, Status> {
         let mut messages = request.into_inner();
         let hello = read_hello(&mut messages).await?;
-        let Membership { worker, orders, dismissed } =
+        let WorkerConnection { worker, commands, dismissed } =
             self.0.join(&hello.name, hello.threads as usize)?;
         let hub = self.0.clone();
         tokio::spawn(async move {
@@ -46,8 +46,9 @@ impl Work for WorkService {
         let hub = self.0.clone();
         let key =
             move |run| hub.encoded_problem(run).map(|(_, key)| key.to_vec()).unwrap_or_default();
-        let orders = ReceiverStream::new(orders).map(move |order| Ok(encode_order(&order, &key)));
-        Ok(Response::new(Box::pin(orders)))
+        let commands =
+            ReceiverStream::new(commands).map(move |command| Ok(encode_command(&command, &key)));
+        Ok(Response::new(Box::pin(commands)))
     }
 
     async fn fetch_problem(

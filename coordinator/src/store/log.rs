@@ -7,7 +7,7 @@ use shopfarm_common::run::AttemptRow;
 use shopfarm_proto::work::RunId;
 use shopfarm_proto::{FarmError, v1};
 
-use super::{Store, unreadable};
+use super::database::{Store, unreadable};
 
 const MOST_ROWS: usize = 512;
 const PIECES_READ_AT_ONCE: u32 = 16;

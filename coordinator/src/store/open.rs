@@ -6,7 +6,7 @@ use std::path::Path;
 use rusqlite::Connection;
 use shopfarm_proto::{ErrorKind, FarmError};
 
-use super::Store;
+use super::database::Store;
 
 /// "shop" in ASCII.
 const APPLICATION_ID: i32 = 0x7368_6F70;

@@ -10,10 +10,10 @@ use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::RunResult;
 use shopfarm_common::run::{AttemptRow, Progress, RunSummary, Submission};
-use shopfarm_proto::work::RunId;
 use shopfarm_proto::{FarmError, v1};
 
-use super::{LogPiece, Store, Update, unreadable};
+use super::database::unreadable;
+use super::log::LogPiece;
 use crate::farm::{Checkpoint, Findings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +56,15 @@ pub(crate) struct SavedRun {
     pub findings: Option<Findings>,
 }
 
+/// One transaction's worth of a run.
+#[derive(Default)]
+pub(crate) struct Update {
+    pub parts: Vec<(Part, Vec<u8>)>,
+    pub log: Vec<LogPiece>,
+    /// Present when the run has ended.
+    pub summary: Option<Vec<u8>>,
+}
+
 impl Update {
     /// `findings` are left out when they have not changed.
     pub(crate) fn checkpoint(
@@ -85,25 +94,6 @@ impl Update {
     }
 }
 
-impl Store {
-    pub(crate) fn saved_run(&self, run: RunId) -> Result<SavedRun, FarmError> {
-        let encoded_problem = self.required_part(run, Part::Problem)?;
-        let mut request: v1::SubmitRequest = decode(&self.required_part(run, Part::Request)?)?;
-        request.problem = Some(decode(&encoded_problem)?);
-        Ok(SavedRun {
-            submission: request.try_into()?,
-            encoded_problem,
-            checkpoint: self.part(run, Part::Checkpoint)?.as_deref().map(from_json).transpose()?,
-            findings: self.part(run, Part::Findings)?.as_deref().map(from_json).transpose()?,
-        })
-    }
-
-    pub(crate) fn required_part(&self, run: RunId, part: Part) -> Result<Vec<u8>, FarmError> {
-        self.part(run, part)?
-            .ok_or_else(|| unreadable(format!("a run's {} is missing", part.kind())))
-    }
-}
-
 pub(crate) fn encode_request(submission: &Submission) -> Vec<u8> {
     let (options, start) = (&submission.options, submission.start.as_deref());
     v1::SubmitRequest {
@@ -130,6 +120,6 @@ fn to_json(value: &impl Serialize) -> Vec<u8> {
     serde_json::to_vec(value).expect("plain data, whose keys are text or numbers")
 }
 
-fn from_json<'a, T: Deserialize<'a>>(data: &'a [u8]) -> Result<T, FarmError> {
+pub(super) fn from_json<'a, T: Deserialize<'a>>(data: &'a [u8]) -> Result<T, FarmError> {
     serde_json::from_slice(data).map_err(unreadable)
 }

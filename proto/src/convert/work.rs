@@ -1,4 +1,4 @@
-//! Orders and reports.
+//! Commands and reports.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,24 +9,24 @@ use shopfarm_common::schedule::Schedule;
 
 use super::{each, required};
 use crate::v1::coordinator_message::Message;
-use crate::work::{Lease, Order, Report, RunId, Work};
+use crate::work::{Lease, Report, RunId, Work, WorkerCommand};
 use crate::{FarmError, v1};
 
 /// An `Open` names its problem by `problem_key`, and the worker fetches it if it must.
-pub fn encode_order(
-    order: &Order,
+pub fn encode_command(
+    command: &WorkerCommand,
     problem_key: impl FnOnce(RunId) -> Vec<u8>,
 ) -> v1::CoordinatorMessage {
-    let message = match order {
-        Order::Open(brief) => Message::Open(v1::Open {
-            run_number: brief.run,
-            problem_key: problem_key(brief.run),
-            options: Some((&brief.options).into()),
-            has_start: brief.has_start,
+    let message = match command {
+        WorkerCommand::Open(spec) => Message::Open(v1::Open {
+            run_number: spec.run,
+            problem_key: problem_key(spec.run),
+            options: Some((&spec.options).into()),
+            has_start: spec.has_start,
         }),
-        Order::Lend(lease) => Message::Lease(lease.into()),
-        Order::Recall(lease) => Message::Recall(*lease),
-        Order::Close(run) => Message::Close(*run),
+        WorkerCommand::Lend(lease) => Message::Lease(lease.into()),
+        WorkerCommand::Recall(lease) => Message::Recall(*lease),
+        WorkerCommand::Close(run) => Message::Close(*run),
     };
     v1::CoordinatorMessage { message: Some(message) }
 }

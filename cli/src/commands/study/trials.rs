@@ -8,7 +8,7 @@ use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::run::{AttemptRow, Submission};
 use shopfarm_coordinator::LocalRun;
 use shopfarm_proto::{Client, Waiting};
-use shopfarm_worker::Crew;
+use shopfarm_worker::Executor;
 use tokio::task::JoinSet;
 
 use crate::arguments::ConnectionArguments;
@@ -84,7 +84,7 @@ fn all_locally(submissions: &[Submission], threads: usize) -> Numbered {
 }
 
 fn one_locally(submission: Submission) -> Result<Trial, Failure> {
-    let run = LocalRun::start(submission, Instant::now(), Crew::new(1))?;
+    let run = LocalRun::start(submission, Instant::now(), Executor::new(1))?;
     loop {
         if let Some(result) = run.wait(Duration::from_secs(1)) {
             return Trial::new(result, &run.take_rows());

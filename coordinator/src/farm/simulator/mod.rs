@@ -5,9 +5,10 @@
 //! `SHOPFARM_SIMULATOR_SEEDS=17..18` replays a failure, and prints each step.
 
 mod invariants;
-mod judge;
+mod oracle;
 mod scenario;
 pub(super) mod search;
+mod verdict;
 mod worker;
 mod world;
 
@@ -18,13 +19,6 @@ use self::world::World;
 use super::planted::{Fault, PLANTED};
 
 const QUICK_SEEDS: Range<u64> = 0..150;
-
-/// A broken invariant, in words.
-type Verdict<T = ()> = Result<T, String>;
-
-fn require(holds: bool, broken: impl FnOnce() -> String) -> Verdict {
-    if holds { Ok(()) } else { Err(broken()) }
-}
 
 fn chosen_seeds() -> Range<u64> {
     std::env::var("SHOPFARM_SIMULATOR_SEEDS").map_or(QUICK_SEEDS, |text| {
@@ -58,8 +52,8 @@ fn every_planted_fault_is_caught() {
         (Fault::TrustsWorkers, "wrong schedule"),
         (Fault::ForgetsLostWork, "nowhere"),
         (Fault::WaitsForSilentLeases, "no progress"),
-        (Fault::CrownsFirstToReport, "a calm run"),
-        (Fault::GivesUnfinishedRounds, "a calm run"),
+        (Fault::CrownsFirstToReport, "a sequential run"),
+        (Fault::GivesUnfinishedRounds, "a sequential run"),
         (Fault::EndsWithoutCancelling, "not told"),
     ] {
         PLANTED.set(Some(fault));

@@ -10,8 +10,8 @@ use shopfarm_common::options::RunOptions;
 use shopfarm_common::run::Submission;
 
 use super::search::{self, IMPOSSIBLE_DEADLINE, LOOSE_DEADLINE};
-use super::worker::Temper;
-use crate::farm::Moment;
+use super::worker::Profile;
+use crate::farm::Timestamp;
 
 /// The attempt of a poisonous run that kills whoever makes it.
 pub(super) const POISON: u64 = 3;
@@ -19,8 +19,8 @@ pub(super) const POISON: u64 = 3;
 pub(super) struct Scenario {
     pub random: Xoshiro256PlusPlus,
     pub runs: Vec<Request>,
-    pub workers: Vec<Temper>,
-    pub mishaps: Vec<(Moment, Mishap)>,
+    pub workers: Vec<Profile>,
+    pub incidents: Vec<(Timestamp, Incident)>,
     /// The chance that a message is lost, and that one is repeated.
     pub noise: f64,
     pub longest_delay_ms: u64,
@@ -29,14 +29,14 @@ pub(super) struct Scenario {
 }
 
 pub(super) struct Request {
-    pub at: Moment,
+    pub at: Timestamp,
     pub submission: Submission,
     pub is_poison: bool,
 }
 
 /// Workers and runs are named by their place in the scenario.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Mishap {
+pub(super) enum Incident {
     Crash(usize),
     Goodbye(usize),
     Freeze(usize, Duration),
@@ -52,19 +52,21 @@ impl Scenario {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
         let has_liars = random.random_ratio(1, 8);
         let workers: Vec<_> = (0..random.random_range(1..6))
-            .map(|place| Temper {
+            .map(|place| Profile {
                 threads: random.random_range(1..4),
                 slowness: if place > 0 && random.random_ratio(1, 5) { 20 } else { 1 },
                 lies: has_liars && random.random_bool(0.5),
             })
             .collect();
         let runs: Vec<_> = (0..random.random_range(1..4)).map(|_| request(&mut random)).collect();
-        let mishaps = (0..random.random_range(0..7))
-            .map(|_| (moment(&mut random, 4), mishap(&mut random, workers.len(), runs.len())))
+        let incidents = (0..random.random_range(0..7))
+            .map(|_| {
+                (time_within(&mut random, 4), incident(&mut random, workers.len(), runs.len()))
+            })
             .collect();
         let noise = [0.0, 0.005, 0.03][random.random_range(0..3)];
         let longest_delay_ms = [1, 30, 300][random.random_range(0..3)];
-        Self { random, runs, workers, mishaps, noise, longest_delay_ms, check_interval: 1 }
+        Self { random, runs, workers, incidents, noise, longest_delay_ms, check_interval: 1 }
     }
 
     /// One run that fills them all, while one in twenty of them dies.
@@ -82,13 +84,13 @@ impl Scenario {
             Submission { problem: search::problem(LOOSE_DEADLINE), options, start: None };
         let at = Duration::from_secs(1);
         let crash = |worker| {
-            (at + Duration::from_millis(500) + moment(&mut random, 1), Mishap::Crash(worker))
+            (at + Duration::from_millis(500) + time_within(&mut random, 1), Incident::Crash(worker))
         };
         Self {
-            mishaps: (0..workers).step_by(20).map(crash).collect(),
+            incidents: (0..workers).step_by(20).map(crash).collect(),
             random,
             runs: vec![Request { at, submission, is_poison: false }],
-            workers: vec![Temper { threads: 1, slowness: 1, lies: false }; workers],
+            workers: vec![Profile { threads: 1, slowness: 1, lies: false }; workers],
             noise: 0.0,
             longest_delay_ms: 1,
             check_interval: 20_000,
@@ -96,7 +98,7 @@ impl Scenario {
     }
 }
 
-fn moment(random: &mut Xoshiro256PlusPlus, within_seconds: u64) -> Duration {
+fn time_within(random: &mut Xoshiro256PlusPlus, within_seconds: u64) -> Duration {
     Duration::from_millis(random.random_range(0..1000 * within_seconds))
 }
 
@@ -109,7 +111,7 @@ fn request(random: &mut Xoshiro256PlusPlus) -> Request {
     };
     let most_attempts = if names == ["dynamic"] { 900 } else { 80 };
     let options = RunOptions {
-        time_limit: random.random_ratio(1, 6).then(|| moment(random, 5)),
+        time_limit: random.random_ratio(1, 6).then(|| time_within(random, 5)),
         max_attempts: Some(random.random_range(0..most_attempts)),
         seed: random.random(),
         strategies: names.iter().map(|name| name.parse().unwrap()).collect(),
@@ -129,18 +131,18 @@ fn request(random: &mut Xoshiro256PlusPlus) -> Request {
         [random.random_range(0..4)];
     let submission =
         Submission { problem: search::problem(deadline), options, start: start.map(Arc::new) };
-    Request { at: moment(random, 1), submission, is_poison: random.random_ratio(1, 20) }
+    Request { at: time_within(random, 1), submission, is_poison: random.random_ratio(1, 20) }
 }
 
-fn mishap(random: &mut Xoshiro256PlusPlus, workers: usize, runs: usize) -> Mishap {
+fn incident(random: &mut Xoshiro256PlusPlus, workers: usize, runs: usize) -> Incident {
     let worker = random.random_range(0..workers);
     match random.random_range(0..13) {
-        0..3 => Mishap::Crash(worker),
-        3 => Mishap::Goodbye(worker),
-        4..6 => Mishap::Freeze(worker, moment(random, 20)),
-        6..8 => Mishap::Partition(worker, moment(random, 20)),
-        8 => Mishap::Hang(worker),
-        9..12 => Mishap::CoordinatorCrash(moment(random, 3)),
-        _ => Mishap::Cancel(random.random_range(0..runs)),
+        0..3 => Incident::Crash(worker),
+        3 => Incident::Goodbye(worker),
+        4..6 => Incident::Freeze(worker, time_within(random, 20)),
+        6..8 => Incident::Partition(worker, time_within(random, 20)),
+        8 => Incident::Hang(worker),
+        9..12 => Incident::CoordinatorCrash(time_within(random, 3)),
+        _ => Incident::Cancel(random.random_range(0..runs)),
     }
 }

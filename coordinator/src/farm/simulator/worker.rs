@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use shopfarm_common::attempt::{Effort, Finding, Outcome};
-use shopfarm_proto::work::{Brief, Figures, Lease, LeaseId, Order, Report, RunId, Work};
+use shopfarm_proto::work::{Figures, Lease, LeaseId, Report, RunId, RunSpec, Work, WorkerCommand};
 
 use super::search::{self, Answer};
-use crate::farm::{Moment, WorkerId};
+use crate::farm::{Timestamp, WorkerId};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Temper {
+pub(super) struct Profile {
     pub threads: usize,
     pub slowness: u32,
     /// It passes off a wrong schedule for some attempts.
@@ -20,7 +20,7 @@ pub(super) struct Temper {
 
 struct Task {
     lease: Lease,
-    brief: Arc<Brief>,
+    spec: Arc<RunSpec>,
     unreported: Report,
     has_begun: bool,
     has_succeeded: bool,
@@ -34,28 +34,28 @@ impl Task {
 }
 
 pub(super) struct Worker {
-    pub temper: Temper,
+    pub profile: Profile,
     pub session: Option<WorkerId>,
-    pub frozen_until: Moment,
-    pub cut_off_until: Moment,
-    briefs: BTreeMap<RunId, Arc<Brief>>,
+    pub frozen_until: Timestamp,
+    pub cut_off_until: Timestamp,
+    specs: BTreeMap<RunId, Arc<RunSpec>>,
     closed: BTreeSet<RunId>,
     tasks: BTreeMap<LeaseId, Task>,
 }
 
 impl Worker {
-    pub(super) fn new(temper: Temper) -> Self {
-        let (briefs, closed, tasks) = Default::default();
-        let (frozen_until, cut_off_until) = (Moment::ZERO, Moment::ZERO);
-        Self { temper, session: None, frozen_until, cut_off_until, briefs, closed, tasks }
+    pub(super) fn new(profile: Profile) -> Self {
+        let (specs, closed, tasks) = Default::default();
+        let (frozen_until, cut_off_until) = (Timestamp::ZERO, Timestamp::ZERO);
+        Self { profile, session: None, frozen_until, cut_off_until, specs, closed, tasks }
     }
 
-    pub(super) fn obey(&mut self, order: Order) {
-        match order {
-            Order::Open(brief) => _ = self.briefs.insert(brief.run, brief),
-            Order::Lend(lease) => self.accept(lease),
-            Order::Recall(lease) => _ = self.tasks.remove(&lease),
-            Order::Close(run) => {
+    pub(super) fn execute(&mut self, command: WorkerCommand) {
+        match command {
+            WorkerCommand::Open(spec) => _ = self.specs.insert(spec.run, spec),
+            WorkerCommand::Lend(lease) => self.accept(lease),
+            WorkerCommand::Recall(lease) => _ = self.tasks.remove(&lease),
+            WorkerCommand::Close(run) => {
                 self.closed.insert(run);
                 self.tasks.retain(|_, task| task.lease.run != run);
             }
@@ -63,7 +63,7 @@ impl Worker {
     }
 
     fn accept(&mut self, lease: Lease) {
-        let Some(brief) = self.briefs.get(&lease.run).filter(|_| !self.closed.contains(&lease.run))
+        let Some(spec) = self.specs.get(&lease.run).filter(|_| !self.closed.contains(&lease.run))
         else {
             return;
         };
@@ -74,7 +74,7 @@ impl Worker {
         let unreported = Report { lease: lease.id, first_attempt, ..Report::default() };
         let (has_begun, has_succeeded, is_hung) = (false, false, false);
         let task =
-            Task { lease, brief: brief.clone(), unreported, has_begun, has_succeeded, is_hung };
+            Task { lease, spec: spec.clone(), unreported, has_begun, has_succeeded, is_hung };
         self.tasks.entry(task.lease.id).or_insert(task);
     }
 
@@ -86,7 +86,7 @@ impl Worker {
         };
         let begin = |task: &mut Task| {
             task.has_begun = true;
-            (task.lease.id, time_of(task) * self.temper.slowness)
+            (task.lease.id, time_of(task) * self.profile.slowness)
         };
         self.tasks.values_mut().filter(is_free).map(begin).collect()
     }
@@ -100,27 +100,27 @@ impl Worker {
     pub(super) fn end_attempt(&mut self, lease: LeaseId) -> Option<Report> {
         let task = self.tasks.get_mut(&lease).filter(|task| task.has_begun && !task.is_hung)?;
         task.has_begun = false;
-        let (number, time) = (task.number(), time_of(task) * self.temper.slowness);
+        let (number, time) = (task.number(), time_of(task) * self.profile.slowness);
         let Work::Attempts { numbers, given, .. } = &task.lease.work else {
             let findings = vec![(0, Finding::InfeasibleSubset(search::conflict(true)))];
             return Some(Report { findings, done: true, ..self.tasks.remove(&lease)?.unreported });
         };
-        let (brief, report) = (&task.brief, &mut task.unreported);
+        let (spec, report) = (&task.spec, &mut task.unreported);
         let mut answer =
-            Answer::to(&brief.plan.attempt(number, given), brief.problem.jobs[0].deadline?);
-        if self.temper.lies && number.is_multiple_of(5) {
+            Answer::to(&spec.plan.attempt(number, given), spec.problem.jobs[0].deadline?);
+        if self.profile.lies && number.is_multiple_of(5) {
             answer = Answer { outcome: Outcome::Feasible, makespan: None, lower_bound: None };
             report.findings.push((number, Finding::Schedule(search::wrong_schedule())));
         }
         let has_won = answer.outcome == Outcome::Feasible;
-        if has_won && !brief.minimizes() && std::mem::replace(&mut task.has_succeeded, true) {
+        if has_won && !spec.minimizes() && std::mem::replace(&mut task.has_succeeded, true) {
             answer.makespan = None;
         }
         report.findings.extend(answer.findings().map(|finding| (number, finding)));
         report.figures.push(Figures { outcome: answer.outcome, effort: Effort::default(), time });
 
         let is_proof = answer.outcome == Outcome::Infeasible;
-        if number + 1 == numbers.end || is_proof || has_won && brief.success_ends_lease() {
+        if number + 1 == numbers.end || is_proof || has_won && spec.success_ends_lease() {
             return Some(Report { done: true, ..self.tasks.remove(&lease)?.unreported });
         }
         let next = Report { lease, first_attempt: number + 1, ..Report::default() };
@@ -137,7 +137,7 @@ impl Worker {
 }
 
 fn time_of(task: &Task) -> Duration {
-    let (plan, number) = (&task.brief.plan, task.number());
+    let (plan, number) = (&task.spec.plan, task.number());
     match &task.lease.work {
         Work::Attempts { given, .. } => {
             search::time_of(&plan.attempt(number, given), plan.slot(number).goes_singly)

@@ -5,15 +5,16 @@ use std::time::Duration;
 
 use rand::RngExt;
 use shopfarm_common::run::AttemptRow;
-use shopfarm_proto::work::{HEARTBEAT_INTERVAL, LeaseId, Order, Report, RunId};
+use shopfarm_proto::work::{HEARTBEAT_INTERVAL, LeaseId, Report, RunId, WorkerCommand};
 
-use super::scenario::{Mishap, POISON, Scenario};
+use super::scenario::{Incident, POISON, Scenario};
+use super::verdict::{Verdict, require};
 use super::worker::Worker;
-use super::{Verdict, invariants, judge, require};
-use crate::farm::{Command, Ended, Event, Farm, Identity, Moment, Run, WorkerId};
+use super::{invariants, oracle};
+use crate::farm::{Command, Ended, Event, Farm, Identity, Run, Timestamp, WorkerId};
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(700);
-const DOOMSDAY: Moment = Duration::from_secs(4 * 3600);
+const TIME_LIMIT: Timestamp = Duration::from_secs(4 * 3600);
 /// After the last result, this is how long workers have to come to rest.
 const AFTERMATH: Duration = Duration::from_secs(15);
 
@@ -21,12 +22,12 @@ const AFTERMATH: Duration = Duration::from_secs(15);
 type Link = (usize, WorkerId);
 
 #[derive(Clone, Debug)]
-enum Happening {
+enum Action {
     Submit(usize),
     Dial(usize),
     Heartbeat(Link),
     AttemptEnds(Link, LeaseId),
-    OrderArrives(Link, Order),
+    CommandArrives(Link, WorkerCommand),
     ReportArrives(WorkerId, Report),
     HeartbeatArrives(WorkerId, Vec<LeaseId>),
     WorkerSeesClose(Link),
@@ -34,7 +35,7 @@ enum Happening {
     Tick,
     Checkpoint,
     Restart,
-    Mishap(Mishap),
+    Incident(Incident),
 }
 
 /// What a crash leaves of an open run. The checkpoint is in JSON, as in the store.
@@ -47,17 +48,17 @@ struct Stored {
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Record {
     pub steps: u64,
-    pub ended_at: Vec<Moment>,
+    pub ended_at: Vec<Timestamp>,
     pub most_busy_threads: usize,
 }
 
 pub(super) struct World {
     scenario: Scenario,
     is_traced: bool,
-    now: Moment,
-    agenda: BTreeMap<(Moment, u64), Happening>,
+    now: Timestamp,
+    queue: BTreeMap<(Timestamp, u64), Action>,
     planned: u64,
-    next_tick: Moment,
+    next_tick: Timestamp,
     /// `None` while the coordinator is down.
     farm: Option<Farm>,
     disk: BTreeMap<RunId, Stored>,
@@ -70,22 +71,22 @@ pub(super) struct World {
 impl World {
     pub(super) fn new(scenario: Scenario, is_traced: bool) -> Self {
         let submissions =
-            scenario.runs.iter().zip(0..).map(|(run, at)| (run.at, Happening::Submit(at)));
-        let mishaps = scenario.mishaps.iter().map(|&(at, mishap)| (at, Happening::Mishap(mishap)));
-        let dials = (0..scenario.workers.len()).map(Happening::Dial);
-        let at_once =
-            dials.chain([Happening::Checkpoint]).map(|happening| (Moment::ZERO, happening));
-        let agenda: BTreeMap<_, _> = (submissions.chain(mishaps).chain(at_once).zip(0..))
-            .map(|((at, happening), count)| ((at, count), happening))
+            scenario.runs.iter().zip(0..).map(|(run, at)| (run.at, Action::Submit(at)));
+        let incidents =
+            scenario.incidents.iter().map(|&(at, incident)| (at, Action::Incident(incident)));
+        let dials = (0..scenario.workers.len()).map(Action::Dial);
+        let at_once = dials.chain([Action::Checkpoint]).map(|action| (Timestamp::ZERO, action));
+        let queue: BTreeMap<_, _> = (submissions.chain(incidents).chain(at_once).zip(0..))
+            .map(|((at, action), count)| ((at, count), action))
             .collect();
         Self {
             workers: scenario.workers.iter().copied().map(Worker::new).collect(),
             scenario,
             is_traced,
-            now: Moment::ZERO,
-            planned: agenda.len() as u64,
-            agenda,
-            next_tick: Moment::MAX,
+            now: Timestamp::ZERO,
+            planned: queue.len() as u64,
+            queue,
+            next_tick: Timestamp::MAX,
             farm: Some(Farm::new(true)),
             disk: BTreeMap::new(),
             places: Vec::new(),
@@ -94,13 +95,13 @@ impl World {
     }
 
     pub(super) fn play(mut self) -> Verdict<Record> {
-        while let Some(((now, _), happening)) = self.agenda.pop_first() {
+        while let Some(((now, _), action)) = self.queue.pop_first() {
             self.now = now;
             if self.is_traced {
-                println!("{now:?} {happening:?}");
+                println!("{now:?} {action:?}");
             }
-            self.happen(happening).map_err(|broken| format!("at {now:?}, {broken}"))?;
-            require(now < DOOMSDAY, || format!("runs {:?} never end", self.disk.keys()))?;
+            self.perform(action).map_err(|broken| format!("at {now:?}, {broken}"))?;
+            require(now < TIME_LIMIT, || format!("runs {:?} never end", self.disk.keys()))?;
             let last = self.record.ended_at.get(self.scenario.runs.len() - 1);
             let is_at_rest = || self.workers.iter().all(|worker| worker.advancing().is_empty());
             if last.is_some_and(|&last| now > last + HEARTBEAT_INTERVAL) && is_at_rest() {
@@ -108,31 +109,31 @@ impl World {
             }
             let thaw = || self.workers.iter().map(|it| it.frozen_until.max(it.cut_off_until)).max();
             let is_overdue =
-                |&last: &Moment| now > last + AFTERMATH && thaw() < Some(now - AFTERMATH);
+                |&last: &Timestamp| now > last + AFTERMATH && thaw() < Some(now - AFTERMATH);
             require(!last.is_some_and(is_overdue), || "a worker never comes to rest".into())?;
         }
         Ok(self.record)
     }
 
-    fn happen(&mut self, happening: Happening) -> Verdict {
-        use Happening::*;
+    fn perform(&mut self, action: Action) -> Verdict {
+        use Action::*;
         if let Heartbeat(link)
         | AttemptEnds(link, _)
-        | OrderArrives(link, _)
-        | WorkerSeesClose(link) = happening
+        | CommandArrives(link, _)
+        | WorkerSeesClose(link) = action
         {
             let worker = &self.workers[link.0];
             if worker.session != Some(link.1) {
                 return Ok(());
             }
             if worker.frozen_until > self.now {
-                self.plan(worker.frozen_until - self.now, happening);
+                self.plan(worker.frozen_until - self.now, action);
                 return Ok(());
             }
         }
-        match happening {
+        match action {
             Submit(_) | Dial(_) if self.farm.is_none() => {
-                self.plan(Duration::from_millis(500), happening)
+                self.plan(Duration::from_millis(500), action)
             }
             Submit(run) => {
                 self.disk.insert(run as RunId, Stored::default());
@@ -149,8 +150,8 @@ impl World {
                 }
                 self.begin_attempts(link);
             }
-            OrderArrives(link, order) => {
-                self.workers[link.0].obey(order);
+            CommandArrives(link, command) => {
+                self.workers[link.0].execute(command);
                 self.begin_attempts(link);
             }
             WorkerSeesClose((place, _)) => self.disconnect(place, false),
@@ -162,7 +163,7 @@ impl World {
                 self.step(Event::Leave { worker, said_goodbye })?
             }
             Tick if self.now == self.next_tick => {
-                self.next_tick = Moment::MAX;
+                self.next_tick = Timestamp::MAX;
                 self.step(Event::Tick)?;
             }
             Tick => {}
@@ -176,22 +177,22 @@ impl World {
                     .into_iter()
                     .try_for_each(|run| self.open(run))?;
             }
-            Mishap(mishap) => self.suffer(mishap)?,
+            Incident(incident) => self.inject(incident)?,
         }
         Ok(())
     }
 
-    fn suffer(&mut self, mishap: Mishap) -> Verdict {
-        match mishap {
-            Mishap::Crash(place) => self.disconnect(place, false),
-            Mishap::Goodbye(place) => self.disconnect(place, true),
-            Mishap::Freeze(place, time) => self.workers[place].frozen_until = self.now + time,
-            Mishap::Partition(place, time) => self.workers[place].cut_off_until = self.now + time,
-            Mishap::Hang(place) => self.workers[place].hang(),
-            Mishap::Cancel(run) => self.step(Event::Cancel(run as RunId))?,
-            Mishap::CoordinatorCrash(time) => {
+    fn inject(&mut self, incident: Incident) -> Verdict {
+        match incident {
+            Incident::Crash(place) => self.disconnect(place, false),
+            Incident::Goodbye(place) => self.disconnect(place, true),
+            Incident::Freeze(place, time) => self.workers[place].frozen_until = self.now + time,
+            Incident::Partition(place, time) => self.workers[place].cut_off_until = self.now + time,
+            Incident::Hang(place) => self.workers[place].hang(),
+            Incident::Cancel(run) => self.step(Event::Cancel(run as RunId))?,
+            Incident::CoordinatorCrash(time) => {
                 if self.farm.take().is_some() {
-                    self.plan(time, Happening::Restart);
+                    self.plan(time, Action::Restart);
                     (0..self.places.len() as WorkerId).for_each(|session| self.hang_up(session));
                 }
             }
@@ -203,24 +204,24 @@ impl World {
         let worker = self.places.len() as WorkerId;
         self.places.push(place);
         self.workers[place].session = Some(worker);
-        self.plan(HEARTBEAT_INTERVAL, Happening::Heartbeat((place, worker)));
-        let (name, threads) = (place.to_string().into(), self.workers[place].temper.threads);
+        self.plan(HEARTBEAT_INTERVAL, Action::Heartbeat((place, worker)));
+        let (name, threads) = (place.to_string().into(), self.workers[place].profile.threads);
         self.step(Event::Join { worker, name, threads })
     }
 
     /// The worker forgets everything, and dials again after a while.
     fn disconnect(&mut self, place: usize, says_goodbye: bool) {
         let Some(session) = self.workers[place].session else { return };
-        self.send(place, Happening::CoordinatorSeesClose(session, says_goodbye));
-        self.workers[place] = Worker::new(self.workers[place].temper);
+        self.send(place, Action::CoordinatorSeesClose(session, says_goodbye));
+        self.workers[place] = Worker::new(self.workers[place].profile);
         let pause = Duration::from_millis(self.scenario.random.random_range(100..2000));
-        self.plan(pause, Happening::Dial(place));
+        self.plan(pause, Action::Dial(place));
     }
 
     fn hang_up(&mut self, session: WorkerId) {
         let place = self.places[session as usize];
         let unaware = self.workers[place].cut_off_until.saturating_sub(self.now);
-        self.plan(unaware, Happening::WorkerSeesClose((place, session)));
+        self.plan(unaware, Action::WorkerSeesClose((place, session)));
     }
 
     fn begin_attempts(&mut self, link @ (place, _): Link) {
@@ -228,9 +229,9 @@ impl World {
             let is_deadly =
                 |(run, number)| self.scenario.runs[run as usize].is_poison && number == POISON;
             if self.workers[place].position(lease).is_some_and(is_deadly) {
-                return self.plan(Duration::from_millis(1), Happening::WorkerSeesClose(link));
+                return self.plan(Duration::from_millis(1), Action::WorkerSeesClose(link));
             }
-            self.plan(time, Happening::AttemptEnds(link, lease));
+            self.plan(time, Action::AttemptEnds(link, lease));
         }
     }
 
@@ -245,7 +246,7 @@ impl World {
     }
 
     fn checkpoint(&mut self) {
-        self.plan(CHECKPOINT_INTERVAL, Happening::Checkpoint);
+        self.plan(CHECKPOINT_INTERVAL, Action::Checkpoint);
         let Some(farm) = &mut self.farm else { return };
         self.record.most_busy_threads = self.record.most_busy_threads.max(farm.load().busy_threads);
         for (&id, stored) in &mut self.disk {
@@ -271,13 +272,13 @@ impl World {
             farm.next_tick().map(|due| due.max(self.now)).filter(|&due| due < self.next_tick)
         {
             self.next_tick = due;
-            self.plan(due - self.now, Happening::Tick);
+            self.plan(due - self.now, Action::Tick);
         }
         for command in commands {
             match command {
-                Command::Order(session, order) => {
+                Command::Send(session, command) => {
                     let place = self.places[session as usize];
-                    self.send(place, Happening::OrderArrives((place, session), order));
+                    self.send(place, Action::CommandArrives((place, session), command));
                 }
                 Command::Dismiss(session) => self.hang_up(session),
                 Command::Announce(ended) => self.announce(*ended)?,
@@ -291,12 +292,12 @@ impl World {
         log.extend(rows);
         self.record.ended_at.push(self.now);
         let has_liars = self.scenario.workers.iter().any(|worker| worker.lies);
-        let verdict = judge::judge(&self.scenario.runs[run as usize], &result, &log, has_liars);
+        let verdict = oracle::check(&self.scenario.runs[run as usize], &result, &log, has_liars);
         verdict.map_err(|broken| format!("run {run}: {broken}"))
     }
 
     /// Puts a message on the link between the coordinator and a worker, in either direction.
-    fn send(&mut self, place: usize, arrival: Happening) {
+    fn send(&mut self, place: usize, arrival: Action) {
         let Scenario { noise, longest_delay_ms, .. } = self.scenario;
         let is_cut = self.workers[place].cut_off_until > self.now;
         if is_cut || self.scenario.random.random_bool(noise) {
@@ -315,8 +316,8 @@ impl World {
         );
     }
 
-    fn plan(&mut self, delay: Duration, happening: Happening) {
+    fn plan(&mut self, delay: Duration, action: Action) {
         self.planned += 1;
-        self.agenda.insert((self.now + delay, self.planned), happening);
+        self.queue.insert((self.now + delay, self.planned), action);
     }
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::planted::{Fault, planted};
 use super::ranges::Ranges;
+use crate::farm::planted::{Fault, planted};
 
 /// Every number below `next` is finished, returned or out on a lease.
 #[derive(Debug, Default)]

@@ -7,7 +7,7 @@ use shopfarm_common::objective::Goal;
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::problem::{Job, Operation, Problem};
 use shopfarm_common::schedule::{Schedule, Span};
-use shopfarm_proto::work::{Brief, Lease, RunId, Work};
+use shopfarm_proto::work::{Lease, Report, RunId, RunSpec, Work};
 
 use super::reporter::Reporter;
 use super::*;
@@ -15,17 +15,17 @@ use super::*;
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(100);
 
-fn crew_of_one() -> (Crew, Receiver<Report>) {
-    let (crew, (sender, reports)) = (Crew::new(1), channel());
-    crew.connect(Box::new(move |report| _ = sender.send(report)));
-    (crew, reports)
+fn one_thread() -> (Executor, Receiver<Report>) {
+    let (executor, (sender, reports)) = (Executor::new(1), channel());
+    executor.connect(Box::new(move |report| _ = sender.send(report)));
+    (executor, reports)
 }
 
-fn sampling(run: RunId) -> Brief {
+fn sampling(run: RunId) -> RunSpec {
     let problem = Recipe { jobs: 8, machines: 4, slack: 0.1, seed: 1 }.problem().unwrap();
     let strategies = vec!["dynamic".parse().unwrap()];
     let options = RunOptions { strategies, keep_going: true, ..RunOptions::default() };
-    Brief::new(run, Arc::new(problem), options, false).unwrap()
+    RunSpec::new(run, Arc::new(problem), options, false).unwrap()
 }
 
 /// Lease `n` is of run `n / 10`.
@@ -52,59 +52,63 @@ fn outcomes(reports: &Receiver<Report>, lease: LeaseId) -> Vec<(Outcome, Effort)
 
 #[test]
 fn an_endless_lease_pauses_for_another_run_and_then_goes_on() {
-    let (crew, reports) = crew_of_one();
-    [1, 2].into_iter().for_each(|run| crew.obey(Order::Open(Arc::new(sampling(run)))));
-    crew.obey(Order::Lend(lease(20, 30, None)));
+    let (executor, reports) = one_thread();
+    [1, 2]
+        .into_iter()
+        .for_each(|run| executor.execute(WorkerCommand::Open(Arc::new(sampling(run)))));
+    executor.execute(WorkerCommand::Lend(lease(20, 30, None)));
     let alone = outcomes(&reports, 20);
 
-    crew.obey(Order::Lend(lease(10, u64::MAX, None)));
+    executor.execute(WorkerCommand::Lend(lease(10, u64::MAX, None)));
     reports.recv_timeout(PATIENCE).unwrap();
-    crew.obey(Order::Lend(lease(21, 30, None)));
+    executor.execute(WorkerCommand::Lend(lease(21, 30, None)));
     assert_eq!(outcomes(&reports, 21), alone);
     reports.try_iter().for_each(drop);
     assert_eq!(reports.recv_timeout(PATIENCE).unwrap().lease, 10);
-    assert_eq!(crew.advancing(), [10]);
+    assert_eq!(executor.advancing(), [10]);
 }
 
 #[test]
 fn a_queued_lease_begins_when_the_one_ahead_is_recalled() {
-    let (crew, reports) = crew_of_one();
-    crew.obey(Order::Open(Arc::new(sampling(1))));
-    crew.obey(Order::Lend(lease(10, u64::MAX, None)));
-    crew.obey(Order::Lend(lease(11, 3, Some(10))));
+    let (executor, reports) = one_thread();
+    executor.execute(WorkerCommand::Open(Arc::new(sampling(1))));
+    executor.execute(WorkerCommand::Lend(lease(10, u64::MAX, None)));
+    executor.execute(WorkerCommand::Lend(lease(11, 3, Some(10))));
     assert!(reports.iter().take(20).all(|report| report.lease == 10));
-    crew.obey(Order::Recall(10));
+    executor.execute(WorkerCommand::Recall(10));
     assert_eq!(outcomes(&reports, 11).len(), 3);
-    assert!(crew.is_idle());
+    assert!(executor.is_idle());
 }
 
 #[test]
 fn a_cancel_that_overtakes_its_lease_still_takes_effect() {
-    let (crew, _reports) = crew_of_one();
-    crew.obey(Order::Close(1));
-    crew.obey(Order::Open(Arc::new(sampling(1))));
-    crew.obey(Order::Lend(lease(10, u64::MAX, None)));
-    assert!(crew.is_idle());
+    let (executor, _reports) = one_thread();
+    executor.execute(WorkerCommand::Close(1));
+    executor.execute(WorkerCommand::Open(Arc::new(sampling(1))));
+    executor.execute(WorkerCommand::Lend(lease(10, u64::MAX, None)));
+    assert!(executor.is_idle());
 }
 
 #[test]
 fn a_panic_is_an_outcome_and_the_thread_goes_on() {
-    let (crew, reports) = crew_of_one();
-    let mut brief = sampling(1);
-    Arc::make_mut(&mut brief.problem).machines.clear();
-    [brief, sampling(2)].into_iter().for_each(|brief| crew.obey(Order::Open(Arc::new(brief))));
-    crew.obey(Order::Lend(lease(10, 2, None)));
+    let (executor, reports) = one_thread();
+    let mut spec = sampling(1);
+    Arc::make_mut(&mut spec.problem).machines.clear();
+    [spec, sampling(2)]
+        .into_iter()
+        .for_each(|spec| executor.execute(WorkerCommand::Open(Arc::new(spec))));
+    executor.execute(WorkerCommand::Lend(lease(10, 2, None)));
     assert_eq!(outcomes(&reports, 10), [(Outcome::Panic, Effort::default()); 2]);
-    crew.obey(Order::Lend(lease(20, 1, None)));
+    executor.execute(WorkerCommand::Lend(lease(20, 1, None)));
     assert_ne!(outcomes(&reports, 20)[0].0, Outcome::Panic);
 }
 
 /// One job of 10, due at 100.
-fn one_job(goal: Goal) -> Brief {
+fn one_job(goal: Goal) -> RunSpec {
     let operations = vec![Operation::fixed(0, 10)];
     let job = Job { name: "A".into(), release: 0, deadline: Some(100), operations };
     let problem = Problem { machines: vec!["saw".into()], jobs: vec![job], ..Problem::default() };
-    Brief::new(1, Arc::new(problem), RunOptions { goal, ..RunOptions::default() }, false).unwrap()
+    RunSpec::new(1, Arc::new(problem), RunOptions { goal, ..RunOptions::default() }, false).unwrap()
 }
 
 fn ending_at(end: i64) -> Schedule {
@@ -113,8 +117,8 @@ fn ending_at(end: i64) -> Schedule {
 
 #[test]
 fn only_the_latest_offer_goes_but_a_first_valid_one_goes_at_once() {
-    let (brief, now) = (one_job(Goal::LeastMakespan), Instant::now());
-    let mut reporter = Reporter::new(&brief, &lease(10, 1, None), now);
+    let (spec, now) = (one_job(Goal::LeastMakespan), Instant::now());
+    let mut reporter = Reporter::new(&spec, &lease(10, 1, None), now);
     let mut sent_after = |end, milliseconds| {
         reporter.offer(Finding::Schedule(ending_at(end)));
         let report = reporter.take_if_due(now + Duration::from_millis(milliseconds));
@@ -129,8 +133,8 @@ fn only_the_latest_offer_goes_but_a_first_valid_one_goes_at_once() {
 
 #[test]
 fn successes_after_the_first_are_checked_here_and_not_sent() {
-    let brief = one_job(Goal::AnySchedule);
-    let mut reporter = Reporter::new(&brief, &lease(10, 3, None), Instant::now());
+    let spec = one_job(Goal::AnySchedule);
+    let mut reporter = Reporter::new(&spec, &lease(10, 3, None), Instant::now());
     let outcomes = [50, 40, 5].map(|end| {
         let schedule = Some(ending_at(end));
         let ending = Ending { schedule, ..Ending::bare(Outcome::Feasible, Effort::default()) };

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
 
-use super::Moment;
 use super::ledger::Ledger;
+use crate::farm::clock::Timestamp;
 
 /// Eight quick losses of the same work fail a run, or 32 slow ones: in a night on cheap machines,
 /// a long attempt loses several through no fault of its own.
@@ -24,21 +24,21 @@ const SAME_ACCIDENT: Duration = Duration::from_millis(50);
 struct Loss {
     start: u64,
     blame: u32,
-    at: Moment,
+    at: Timestamp,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Losses {
     /// By the end of their ranges, which do not overlap.
     ranges: BTreeMap<u64, Loss>,
-    suspect_until: Moment,
+    suspect_until: Timestamp,
 }
 
 impl Losses {
     /// Notes that `numbers` were lost after running for `age`. Returns whether the run is to fail.
     pub(crate) fn record(
         &mut self,
-        now: Moment,
+        now: Timestamp,
         numbers: Range<u64>,
         age: Duration,
         was_alone: bool,
@@ -63,14 +63,14 @@ impl Losses {
         blame >= FATAL_BLAME
     }
 
-    pub(crate) fn is_suspect(&self, now: Moment) -> bool {
+    pub(crate) fn is_suspect(&self, now: Timestamp) -> bool {
         now < self.suspect_until
     }
 
     pub(crate) fn forgive_finished(&mut self, ledger: &Ledger) {
         self.ranges.retain(|&end, loss| !ledger.rest_of(&(loss.start..end)).is_empty());
         if self.ranges.is_empty() {
-            self.suspect_until = Moment::ZERO;
+            self.suspect_until = Timestamp::ZERO;
         }
     }
 }

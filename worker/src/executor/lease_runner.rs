@@ -9,9 +9,9 @@ use shopfarm_common::attempt::{Attempt, Effort, Ending, Finding, Outcome};
 use shopfarm_proto::work::{Report, Work};
 use shopfarm_solver::{Control, Stopped, Workspace};
 
-use super::Shared;
-use super::board::{Board, Task};
 use super::reporter::Reporter;
+use super::shared::Shared;
+use super::tasks::{Task, TaskTable};
 
 /// How often an attempt asks whether it should make way, while another lease waits.
 const ASK_INTERVAL: Duration = Duration::from_millis(1);
@@ -19,42 +19,43 @@ const ASK_INTERVAL: Duration = Duration::from_millis(1);
 const MOST_CHARGED: Duration = Duration::from_millis(20);
 
 /// Returns the lease's last report, unless it was stopped.
-pub(super) fn work_through(
-    shared: &Shared,
-    task: &Task,
-    workspace: &mut Workspace,
-) -> Option<Report> {
+pub(super) fn run(shared: &Shared, task: &Task, workspace: &mut Workspace) -> Option<Report> {
     let now = Instant::now();
-    let reporter = Reporter::new(&task.run.brief, &task.lease, now);
-    let mut shift =
-        Shift { shared, task, reporter, seated_at: now, asked_at: now, paused: Duration::ZERO };
-    let worked = shift.wait_for_seat(shared.board()).and_then(|()| shift.work(workspace));
+    let reporter = Reporter::new(&task.run.spec, &task.lease, now);
+    let mut runner = LeaseRunner {
+        shared,
+        task,
+        reporter,
+        resumed_at: now,
+        asked_at: now,
+        paused: Duration::ZERO,
+    };
+    let worked = runner.wait_for_permit(shared.table()).and_then(|()| runner.work(workspace));
     if worked.is_err() {
         tracing::debug!(run = task.lease.run, "attempt stopped");
     }
-    worked.ok().map(|()| shift.reporter.finish())
+    worked.ok().map(|()| runner.reporter.finish())
 }
 
-struct Shift<'a> {
+struct LeaseRunner<'a> {
     shared: &'a Shared,
     task: &'a Task,
     reporter: Reporter<'a>,
-    seated_at: Instant,
+    resumed_at: Instant,
     asked_at: Instant,
     /// In the present attempt.
     paused: Duration,
 }
 
-impl Shift<'_> {
+impl LeaseRunner<'_> {
     fn work(&mut self, workspace: &mut Workspace) -> Result<(), Stopped> {
         let run = &self.task.run;
         match &self.task.lease.work {
             Work::Attempts { numbers, given, .. } => {
                 for number in numbers.clone() {
                     self.checkpoint()?;
-                    let outcome =
-                        self.attempt(&run.brief.plan.attempt(number, given), workspace)?;
-                    let has_won = outcome == Outcome::Feasible && run.brief.success_ends_lease();
+                    let outcome = self.attempt(&run.spec.plan.attempt(number, given), workspace)?;
+                    let has_won = outcome == Outcome::Feasible && run.spec.success_ends_lease();
                     if has_won || outcome == Outcome::Infeasible || number + 1 == numbers.end {
                         break;
                     }
@@ -105,28 +106,30 @@ impl Shift<'_> {
             return Ok(());
         }
         let used = (now - std::mem::replace(&mut self.asked_at, now)).min(MOST_CHARGED);
-        let mut board = self.shared.board();
-        if !self.is_stopped() && board.seats.charge(self.task.lease.run, used, now - self.seated_at)
+        let mut table = self.shared.table();
+        if !self.is_stopped()
+            && table.permits.charge(self.task.lease.run, used, now - self.resumed_at)
         {
-            self.wait_for_seat(board)?;
-            self.paused += self.seated_at - now;
+            self.wait_for_permit(table)?;
+            self.paused += self.resumed_at - now;
         }
         Ok(())
     }
 
-    fn wait_for_seat(&mut self, mut board: MutexGuard<Board>) -> Result<(), Stopped> {
+    fn wait_for_permit(&mut self, mut table: MutexGuard<TaskTable>) -> Result<(), Stopped> {
         let lease = &self.task.lease;
         if !self.is_stopped() {
-            board.seats.queue(lease.id, lease.run);
-            board.wake_seated();
-            self.shared.note_contention(&board);
+            table.permits.queue(lease.id, lease.run);
+            table.grant_permits();
+            self.shared.note_contention(&table);
         }
-        let must_wait = |board: &mut Board| !board.seats.is_seated(lease.id) && !self.is_stopped();
+        let must_wait =
+            |table: &mut TaskTable| !table.permits.is_held_by(lease.id) && !self.is_stopped();
         drop(
-            self.task.resumed.wait_while(board, must_wait).unwrap_or_else(PoisonError::into_inner),
+            self.task.resumed.wait_while(table, must_wait).unwrap_or_else(PoisonError::into_inner),
         );
-        self.seated_at = Instant::now();
-        self.asked_at = self.seated_at;
+        self.resumed_at = Instant::now();
+        self.asked_at = self.resumed_at;
         if self.is_stopped() { Err(Stopped) } else { Ok(()) }
     }
 
@@ -135,7 +138,7 @@ impl Shift<'_> {
     }
 }
 
-impl Control for Shift<'_> {
+impl Control for LeaseRunner<'_> {
     fn checkpoint(&mut self) -> Result<(), Stopped> {
         if self.is_stopped() {
             return Err(Stopped);

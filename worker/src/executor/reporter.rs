@@ -10,12 +10,12 @@ use shopfarm_common::check::violations;
 use shopfarm_common::objective::ObjectiveValue;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
-use shopfarm_proto::work::{Brief, Figures, Lease, Report, Work};
+use shopfarm_proto::work::{Figures, Lease, Report, RunSpec, Work};
 
 const SHORTEST_OFFER_INTERVAL: Duration = Duration::from_millis(2);
 
 pub(super) struct Reporter<'a> {
-    brief: &'a Brief,
+    spec: &'a RunSpec,
     interval: Duration,
     began: Instant,
     reported_at: Instant,
@@ -33,13 +33,13 @@ pub(super) struct Reporter<'a> {
 }
 
 impl<'a> Reporter<'a> {
-    pub(super) fn new(brief: &'a Brief, lease: &Lease, now: Instant) -> Self {
+    pub(super) fn new(spec: &'a RunSpec, lease: &Lease, now: Instant) -> Self {
         let (first_attempt, to_beat) = match &lease.work {
             Work::Attempts { numbers, to_beat, .. } => (numbers.start, *to_beat),
             Work::Explain { .. } => (0, None),
         };
         Self {
-            brief,
+            spec,
             interval: lease.report_interval,
             began: now,
             reported_at: now,
@@ -57,7 +57,7 @@ impl<'a> Reporter<'a> {
     pub(super) fn offer(&mut self, finding: Finding) {
         match finding {
             Finding::Schedule(schedule) => {
-                let value = ObjectiveValue::of(&schedule, &self.brief.problem);
+                let value = ObjectiveValue::of(&schedule, &self.spec.problem);
                 let held = self.schedule.as_ref().map(|&(_, held, _)| held);
                 if self.is_news(value) && held.is_none_or(|held| value < held) {
                     let has_valid = held.or(self.to_beat).is_some_and(ObjectiveValue::is_on_time);
@@ -66,7 +66,7 @@ impl<'a> Reporter<'a> {
                 }
             }
             Finding::LowerBound(bound) => {
-                if self.brief.minimizes() && self.lower_bound.is_none_or(|(held, _)| held < bound) {
+                if self.spec.minimizes() && self.lower_bound.is_none_or(|(held, _)| held < bound) {
                     self.lower_bound = Some((bound, false));
                 }
             }
@@ -82,7 +82,7 @@ impl<'a> Reporter<'a> {
     /// Returns the outcome as it is reported.
     pub(super) fn end_attempt(&mut self, ending: Ending, time: Duration) -> Outcome {
         let Ending { mut outcome, effort, schedule, lower_bound, conflict } = ending;
-        let problem = &self.brief.problem;
+        let problem = &self.spec.problem;
         match schedule {
             Some(schedule) if outcome == Outcome::Feasible => {
                 let value = ObjectiveValue::of(&schedule, problem);
@@ -111,7 +111,7 @@ impl<'a> Reporter<'a> {
         let mut findings = [None, None, self.conflict.take().map(Finding::InfeasibleSubset)];
         findings[1] = self.lower_bound.take().map(|(bound, _)| Finding::LowerBound(bound));
         if let Some((schedule, value, _)) = self.schedule.take() {
-            if value.is_on_time() && !self.brief.minimizes() {
+            if value.is_on_time() && !self.spec.minimizes() {
                 self.has_succeeded = true;
             } else {
                 self.to_beat = Some(value);

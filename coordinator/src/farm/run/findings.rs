@@ -11,9 +11,9 @@ use shopfarm_common::problem::Problem;
 use shopfarm_common::result::Winner;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
-use shopfarm_proto::work::Brief;
+use shopfarm_proto::work::RunSpec;
 
-use super::planted::{Fault, planted};
+use crate::farm::planted::{Fault, planted};
 
 /// The number of the attempt that found a schedule. The user's own has none, and so comes first.
 pub(crate) type Rank = Option<u64>;
@@ -44,7 +44,8 @@ pub(crate) struct Findings {
     /// What later attempts may be given, from worse to better. A reproducible run must tell an
     /// attempt only of earlier rounds, so it keeps each schedule that betters all of lower rank.
     /// Any other run keeps just the best.
-    ladder: Vec<Candidate>,
+    #[serde(rename = "ladder")]
+    incumbents: Vec<Candidate>,
     /// Where any valid schedule will do. It is given to nobody, since that would spoil the
     /// measurements of a run that keeps going.
     success: Option<Candidate>,
@@ -55,17 +56,17 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    pub(crate) fn new(brief: &Brief) -> Self {
-        let lower_bound = brief.minimizes().then(|| least_makespan(&brief.problem));
+    pub(crate) fn new(spec: &RunSpec) -> Self {
+        let lower_bound = spec.minimizes().then(|| least_makespan(&spec.problem));
         Self { lower_bound, ..Self::default() }
     }
 
     pub(crate) fn valid(&self) -> Option<&Candidate> {
-        self.success.as_ref().or(self.ladder.last().filter(|best| best.value().is_on_time()))
+        self.success.as_ref().or(self.incumbents.last().filter(|best| best.value().is_on_time()))
     }
 
     pub(crate) fn closest(&self) -> Option<&Candidate> {
-        self.ladder.last().filter(|_| self.valid().is_none())
+        self.incumbents.last().filter(|_| self.valid().is_none())
     }
 
     /// A schedule that no attempt can better.
@@ -75,15 +76,15 @@ impl Findings {
     }
 
     /// The best that may be given, of those found by attempts below `number`.
-    pub(crate) fn best_below(&self, brief: &Brief, number: u64) -> Option<&Candidate> {
-        self.ladder.iter().rfind(|rung| !brief.options.reproducible || rung.rank < Some(number))
+    pub(crate) fn best_below(&self, spec: &RunSpec, number: u64) -> Option<&Candidate> {
+        self.incumbents.iter().rfind(|held| !spec.options.reproducible || held.rank < Some(number))
     }
 
     /// Whether a schedule is here that makes that of attempt `number` needless.
-    pub(crate) fn has_valid_by(&self, brief: &Brief, number: u64) -> bool {
-        self.success.iter().chain(&self.ladder).any(|candidate| {
+    pub(crate) fn has_valid_by(&self, spec: &RunSpec, number: u64) -> bool {
+        self.success.iter().chain(&self.incumbents).any(|candidate| {
             candidate.value().is_on_time()
-                && (!brief.options.reproducible || candidate.rank <= Some(number))
+                && (!spec.options.reproducible || candidate.rank <= Some(number))
         })
     }
 
@@ -91,24 +92,24 @@ impl Findings {
     /// The error says what the schedule breaks.
     pub(crate) fn add_schedule(
         &mut self,
-        brief: &Brief,
+        spec: &RunSpec,
         schedule: Arc<Schedule>,
         (rank, finder): (Rank, Option<Winner>),
         claimed_valid: bool,
     ) -> Result<(), String> {
-        let value = ObjectiveValue::of(&schedule, &brief.problem);
-        let is_ordered = brief.options.reproducible;
-        let is_success = value.is_on_time() && !brief.minimizes();
+        let value = ObjectiveValue::of(&schedule, &spec.problem);
+        let is_ordered = spec.options.reproducible;
+        let is_success = value.is_on_time() && !spec.minimizes();
         let is_of_use = if is_success {
             self.success.as_ref().is_none_or(|held| is_ordered && rank < held.rank)
         } else {
-            let rival = self.ladder.iter().rfind(|rung| !is_ordered || rung.rank <= rank);
+            let rival = self.incumbents.iter().rfind(|held| !is_ordered || held.rank <= rank);
             rival.is_none_or(|rival| value < rival.value())
         };
         if (is_of_use || claimed_valid) && !planted(Fault::TrustsWorkers) {
-            let broken = violations(&brief.problem, &schedule);
+            let broken = violations(&spec.problem, &schedule);
             if let Some(first) = broken.iter().find(|it| claimed_valid || !it.is_lateness()) {
-                return Err(first.describe(&brief.problem));
+                return Err(first.describe(&spec.problem));
             }
         }
         if !is_of_use {
@@ -119,24 +120,25 @@ impl Findings {
         if is_success {
             self.success = Some(candidate);
         } else {
-            self.ladder.retain(|rung| is_ordered && (rung.rank < rank || rung.value() < value));
-            self.ladder.insert(self.ladder.partition_point(|rung| rung.rank < rank), candidate);
+            self.incumbents.retain(|held| is_ordered && (held.rank < rank || held.value() < value));
+            self.incumbents
+                .insert(self.incumbents.partition_point(|held| held.rank < rank), candidate);
         }
         if value.is_on_time() {
-            self.drop_claims_against(brief, makespan);
+            self.drop_claims_against(spec, makespan);
         }
         self.revision += 1;
         Ok(())
     }
 
     /// Proofs and bounds cannot be checked, but a verified schedule outweighs them.
-    fn drop_claims_against(&mut self, brief: &Brief, makespan: Time) {
+    fn drop_claims_against(&mut self, spec: &RunSpec, makespan: Time) {
         if let Some(Proof { finder, .. }) = self.proof.take() {
             tracing::error!(worker = finder.worker, "a verified schedule refutes a proof");
         }
         if self.lower_bound.is_some_and(|bound| bound > makespan) {
             tracing::error!("a verified schedule refutes a lower bound");
-            self.lower_bound = Some(least_makespan(&brief.problem));
+            self.lower_bound = Some(least_makespan(&spec.problem));
         }
     }
 
@@ -182,7 +184,7 @@ impl Findings {
 
     /// Drops what no attempt from the round that begins at `round_start` on can be given.
     pub(crate) fn forget_before(&mut self, round_start: u64) {
-        let earlier = self.ladder.partition_point(|rung| rung.rank < Some(round_start));
-        self.ladder.drain(..earlier.saturating_sub(1));
+        let earlier = self.incumbents.partition_point(|held| held.rank < Some(round_start));
+        self.incumbents.drain(..earlier.saturating_sub(1));
     }
 }

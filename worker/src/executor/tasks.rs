@@ -1,20 +1,20 @@
-//! The runs and leases that a crew holds.
+//! The runs and leases that an executor holds.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar};
 
-use shopfarm_proto::work::{Brief, Lease, LeaseId, Order, RunId};
+use shopfarm_proto::work::{Lease, LeaseId, RunId, RunSpec, WorkerCommand};
 use shopfarm_solver::Prepared;
 
-use super::seats::Seats;
+use super::permits::Permits;
 
 /// So many closed runs are remembered, so that a cancel that overtakes its lease still takes effect.
 const CLOSED_RUNS_KEPT: usize = 64;
 
 /// Prepared once for all the threads.
 pub(super) struct OpenRun {
-    pub brief: Arc<Brief>,
+    pub spec: Arc<RunSpec>,
     pub prepared: Prepared,
 }
 
@@ -27,7 +27,7 @@ pub(super) struct Task {
     pub resumed: Condvar,
 }
 
-pub(super) struct Board {
+pub(super) struct TaskTable {
     runs: BTreeMap<RunId, Arc<OpenRun>>,
     closed: VecDeque<RunId>,
     tasks: BTreeMap<LeaseId, Arc<Task>>,
@@ -38,11 +38,11 @@ pub(super) struct Board {
     /// Threads that will look at `ready` without being woken.
     pub coming: usize,
     pub sleeping: usize,
-    pub seats: Seats,
+    pub permits: Permits,
     pub is_dismissed: bool,
 }
 
-impl Board {
+impl TaskTable {
     pub(super) fn new(threads: usize) -> Self {
         Self {
             runs: BTreeMap::new(),
@@ -52,23 +52,23 @@ impl Board {
             ready: VecDeque::new(),
             coming: 0,
             sleeping: 0,
-            seats: Seats::new(threads),
+            permits: Permits::new(threads),
             is_dismissed: false,
         }
     }
 
     /// Makes at most one task ready.
-    pub(super) fn obey(&mut self, order: Order) {
-        match order {
-            Order::Open(brief) if self.closed.contains(&brief.run) => {}
-            Order::Open(brief) => {
-                self.runs.entry(brief.run).or_insert_with(|| {
-                    Arc::new(OpenRun { prepared: Prepared::new(brief.problem.clone()), brief })
+    pub(super) fn execute(&mut self, command: WorkerCommand) {
+        match command {
+            WorkerCommand::Open(spec) if self.closed.contains(&spec.run) => {}
+            WorkerCommand::Open(spec) => {
+                self.runs.entry(spec.run).or_insert_with(|| {
+                    Arc::new(OpenRun { prepared: Prepared::new(spec.problem.clone()), spec })
                 });
             }
-            Order::Lend(lease) => self.accept(lease),
-            Order::Recall(lease) => self.remove(lease),
-            Order::Close(run) => self.close(run),
+            WorkerCommand::Lend(lease) => self.accept(lease),
+            WorkerCommand::Recall(lease) => self.remove(lease),
+            WorkerCommand::Close(run) => self.close(run),
         }
     }
 
@@ -95,11 +95,11 @@ impl Board {
     pub(super) fn remove(&mut self, lease: LeaseId) {
         let Some(task) = self.tasks.remove(&lease) else { return };
         task.is_stopped.store(true, Ordering::Relaxed);
-        // The seat is free at once, since an attempt that hangs would never give it up.
-        if self.seats.leave(lease) {
+        // The permit is free at once, since an attempt that hangs would never give it up.
+        if self.permits.leave(lease) {
             task.resumed.notify_one();
         }
-        self.wake_seated();
+        self.grant_permits();
         let successor = self.successors.remove(&lease).and_then(|next| self.tasks.get(&next));
         self.ready.extend(successor.cloned());
     }
@@ -111,7 +111,7 @@ impl Board {
             self.remove(lease);
         }
         self.runs.remove(&run);
-        self.seats.forget(run);
+        self.permits.forget(run);
         self.closed.push_front(run);
         self.closed.truncate(CLOSED_RUNS_KEPT);
     }
@@ -123,9 +123,9 @@ impl Board {
         self.is_dismissed = true;
     }
 
-    /// Gives free seats to those who wait.
-    pub(super) fn wake_seated(&mut self) {
-        while let Some(lease) = self.seats.fill() {
+    /// Gives free permits to those who wait.
+    pub(super) fn grant_permits(&mut self) {
+        while let Some(lease) = self.permits.grant() {
             if let Some(task) = self.tasks.get(&lease) {
                 task.has_advanced.store(true, Ordering::Relaxed);
                 task.resumed.notify_one();
@@ -135,7 +135,7 @@ impl Board {
 
     pub(super) fn advancing(&self) -> Vec<LeaseId> {
         let is_well = |lease, task: &Task| {
-            task.has_advanced.swap(false, Ordering::Relaxed) || !self.seats.is_seated(lease)
+            task.has_advanced.swap(false, Ordering::Relaxed) || !self.permits.is_held_by(lease)
         };
         self.tasks.iter().filter(|&(&lease, task)| is_well(lease, task)).map(|it| *it.0).collect()
     }

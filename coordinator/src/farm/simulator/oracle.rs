@@ -1,4 +1,4 @@
-//! What must hold of every result, and the calm run that a reproducible one must equal.
+//! What must hold of every result, and the sequential run that a reproducible one must equal.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -14,9 +14,9 @@ use shopfarm_common::time::Time;
 
 use super::scenario::Request;
 use super::search::{self, Answer, IMPOSSIBLE_DEADLINE};
-use super::{Verdict, require};
+use super::verdict::{Verdict, require};
 
-pub(super) fn judge(
+pub(super) fn check(
     request: &Request,
     result: &RunResult,
     log: &[AttemptRow],
@@ -56,28 +56,36 @@ pub(super) fn judge(
     if !is_complete || !result.options.reproducible || has_liars {
         return Ok(());
     }
-    let calm = calm_run(&request.submission, deadline);
+    let sequential = sequential_run(&request.submission, deadline);
     let winner = result.winner.as_ref().map(|winner| winner.attempt.number);
     let best = result.schedule.as_ref().or(result.closest.as_ref()).map(Schedule::makespan);
-    let (calm_winner, calm_best) = calm.best.unzip();
-    let calm_winner = calm_winner.flatten().filter(|_| makespan.is_some());
-    require((winner, best, result.reproducible) == (calm_winner, calm_best, Some(true)), || {
-        format!(
-            "attempt {winner:?} gives {best:?}; in a calm run {calm_winner:?} gives {calm_best:?}"
-        )
-    })?;
-    let is_same = !options.keep_going || counts == calm.counts;
-    require(is_same, || format!("it counts {counts:?}, and a calm run {:?}", calm.counts))
+    let (sequential_winner, sequential_best) = sequential.best.unzip();
+    let sequential_winner = sequential_winner.flatten().filter(|_| makespan.is_some());
+    require(
+        (winner, best, result.reproducible) == (sequential_winner, sequential_best, Some(true)),
+        || {
+            format!(
+                "attempt {winner:?} gives {best:?}; in a sequential run {sequential_winner:?} gives {sequential_best:?}"
+            )
+        },
+    )?;
+    let is_same = !options.keep_going || counts == sequential.counts;
+    require(is_same, || {
+        format!("it counts {counts:?}, and a sequential run {:?}", sequential.counts)
+    })
 }
 
-struct Calm {
+struct Sequential {
     /// The winning attempt, if it is not the user's start, and its makespan.
     best: Option<(Option<u64>, Time)>,
     counts: [u64; Outcome::ALL.len()],
 }
 
 /// Makes every attempt, one after another. All jobs share a deadline, so the makespan says it all.
-fn calm_run(Submission { problem, options, start }: &Submission, deadline: Time) -> Calm {
+fn sequential_run(
+    Submission { problem, options, start }: &Submission,
+    deadline: Time,
+) -> Sequential {
     let plan = Plan::new(problem, options, start.is_some()).unwrap();
     let minimizes = options.goal == Goal::LeastMakespan;
     let own = start.iter().filter(|start| ***start != search::wrong_schedule());
@@ -100,5 +108,5 @@ fn calm_run(Submission { problem, options, start }: &Submission, deadline: Time)
     let merit = |&(rank, makespan): &(_, Time)| {
         (if minimizes { makespan } else { makespan.max(deadline) }, rank)
     };
-    Calm { best: found.into_iter().min_by_key(merit), counts }
+    Sequential { best: found.into_iter().min_by_key(merit), counts }
 }

@@ -7,7 +7,7 @@ use shopfarm_proto::FarmError;
 use shopfarm_proto::work::RunId;
 use tokio::sync::{oneshot, watch};
 
-use super::{Handle, off_thread};
+use super::handle::{Handle, off_thread};
 use crate::farm::Ended;
 use crate::store::Update;
 
@@ -18,7 +18,7 @@ const QUIET_INTERVAL: Duration = Duration::from_secs(1);
 /// Checkpoints take at most one part in this many of the time.
 const REST_FACTOR: u32 = 8;
 
-struct Keeper {
+struct RunWriter {
     hub: Handle,
     run: RunId,
     name: String,
@@ -28,14 +28,14 @@ struct Keeper {
     unwritten: Option<Arc<Update>>,
 }
 
-pub(super) async fn keep(
+pub(super) async fn write_run(
     hub: Handle,
     run: RunId,
     name: String,
     mut ending: oneshot::Receiver<Box<Ended>>,
     mut is_stopping: watch::Receiver<bool>,
 ) {
-    let mut keeper = Keeper { hub, run, name, saved: None, unwritten: None };
+    let mut writer = RunWriter { hub, run, name, saved: None, unwritten: None };
     let mut rest = BUSY_INTERVAL;
     let ended = loop {
         let is_last = tokio::select! {
@@ -45,7 +45,7 @@ pub(super) async fn keep(
             () = tokio::time::sleep(rest) => false,
         };
         let began = Instant::now();
-        let is_well = keeper.checkpoint(is_last).await.is_ok() && keeper.saved.is_some();
+        let is_well = writer.checkpoint(is_last).await.is_ok() && writer.saved.is_some();
         if is_last {
             return;
         }
@@ -56,11 +56,11 @@ pub(super) async fn keep(
         });
     };
     if let Ok(ended) = ended {
-        keeper.finish(*ended, is_stopping).await;
+        writer.finish(*ended, is_stopping).await;
     }
 }
 
-impl Keeper {
+impl RunWriter {
     async fn checkpoint(&mut self, is_last: bool) -> Result<(), FarmError> {
         self.write_pending().await?;
         let (checkpoint, findings, rows) = {

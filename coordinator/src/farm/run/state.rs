@@ -11,15 +11,13 @@ use shopfarm_common::run::{AttemptRow, Submission};
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::statistics::Statistics;
 use shopfarm_proto::FarmError;
-use shopfarm_proto::work::{Brief, LeaseId, RunId};
+use shopfarm_proto::work::{LeaseId, RunId, RunSpec};
 
 use super::findings::Findings;
-use super::ledger::Ledger;
-use super::losses::Losses;
-use super::planted::{Fault, planted};
-use super::ranges::Ranges;
-use super::sizing::Pace;
-use super::{Moment, WorkerId};
+use crate::farm::clock::Timestamp;
+use crate::farm::planted::{Fault, planted};
+use crate::farm::work::{Ledger, Losses, Pace, Ranges};
+use crate::farm::workers::WorkerId;
 
 /// With the findings, all that it takes to go on after a restart. Leases are not worth keeping.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -39,28 +37,28 @@ pub(crate) struct Identity {
 #[derive(Debug)]
 pub(crate) struct Run {
     pub identity: Identity,
-    pub brief: Arc<Brief>,
+    pub spec: Arc<RunSpec>,
     /// Worked out by whoever has time for it first.
     pub hash: Arc<OnceLock<ProblemHash>>,
-    pub(super) start: Option<Arc<Schedule>>,
-    pub(super) ledger: Ledger,
-    pub(super) findings: Findings,
+    pub(in crate::farm) start: Option<Arc<Schedule>>,
+    pub(in crate::farm) ledger: Ledger,
+    pub(in crate::farm) findings: Findings,
     /// Its `elapsed` is the time before `running_since`.
-    pub(super) statistics: Statistics,
-    pub(super) running_since: Option<Moment>,
+    pub(in crate::farm) statistics: Statistics,
+    pub(in crate::farm) running_since: Option<Timestamp>,
     /// Rows of the attempt log that nobody has taken yet.
-    pub(super) rows: Vec<AttemptRow>,
-    /// By the end of their ranges. Leases with the same end are twins: copies of the same work.
-    pub(super) leases: BTreeSet<(u64, LeaseId)>,
+    pub(in crate::farm) rows: Vec<AttemptRow>,
+    /// By the end of their ranges. Leases with the same end are copies of the same work.
+    pub(in crate::farm) leases: BTreeSet<(u64, LeaseId)>,
     /// How many of the leases want a thread now.
-    pub(super) lanes: usize,
-    pub(super) last_lease: LeaseId,
+    pub(in crate::farm) running_leases: usize,
+    pub(in crate::farm) last_lease: LeaseId,
     /// The workers that must be told when it closes, each with whether it has shown that it knows the run.
-    pub(super) visited: BTreeMap<WorkerId, bool>,
-    pub(super) pace: Pace,
-    pub(super) losses: Losses,
+    pub(in crate::farm) visited: BTreeMap<WorkerId, bool>,
+    pub(in crate::farm) pace: Pace,
+    pub(in crate::farm) losses: Losses,
     /// On the run's clock. Set once a proof waits for nothing but its explanation.
-    pub(super) explain_until: Option<Duration>,
+    pub(in crate::farm) explain_until: Option<Duration>,
 }
 
 impl Run {
@@ -79,16 +77,16 @@ impl Run {
             )));
         }
         options.reproducible |= options.keep_going;
-        let brief = Brief::new(identity.id, problem, options, start.is_some())?;
-        let mut findings = Findings::new(&brief);
+        let spec = RunSpec::new(identity.id, problem, options, start.is_some())?;
+        let mut findings = Findings::new(&spec);
         if let Some(start) = &start
-            && let Err(broken) = findings.add_schedule(&brief, start.clone(), (None, None), false)
+            && let Err(broken) = findings.add_schedule(&spec, start.clone(), (None, None), false)
         {
             tracing::debug!(broken, "the starting schedule can only guide the search");
         }
         Ok(Self {
             identity,
-            brief: Arc::new(brief),
+            spec: Arc::new(spec),
             hash: Arc::default(),
             start,
             ledger: Ledger::default(),
@@ -97,7 +95,7 @@ impl Run {
             running_since: None,
             rows: Vec::new(),
             leases: BTreeSet::new(),
-            lanes: 0,
+            running_leases: 0,
             last_lease: 0,
             visited: BTreeMap::new(),
             pace: Pace::default(),
@@ -107,11 +105,11 @@ impl Run {
     }
 
     /// Without this, the clock starts with the first lease.
-    pub(crate) fn start_clock(&mut self, since: Moment) {
+    pub(crate) fn start_clock(&mut self, since: Timestamp) {
         self.running_since.get_or_insert(since);
     }
 
-    pub(crate) fn resume(&mut self, now: Moment, saved: Checkpoint, findings: Option<Findings>) {
+    pub(crate) fn resume(&mut self, now: Timestamp, saved: Checkpoint, findings: Option<Findings>) {
         self.ledger = Ledger::resume(saved.finished);
         self.statistics = saved.statistics;
         if let Some(findings) = findings {
@@ -120,7 +118,7 @@ impl Run {
         self.start_clock(now);
     }
 
-    pub(crate) fn checkpoint(&self, now: Moment) -> Checkpoint {
+    pub(crate) fn checkpoint(&self, now: Timestamp) -> Checkpoint {
         let statistics = Statistics { elapsed: self.elapsed(now), ..self.statistics.clone() };
         Checkpoint { finished: self.ledger.finished.clone(), statistics }
     }
@@ -141,13 +139,13 @@ impl Run {
         self.identity.name.as_deref().unwrap_or_default()
     }
 
-    pub(super) fn elapsed(&self, now: Moment) -> Duration {
+    pub(crate) fn elapsed(&self, now: Timestamp) -> Duration {
         self.statistics.elapsed + now.saturating_sub(self.running_since.unwrap_or(now))
     }
 
     /// The attempts from this number on are not needed.
-    pub(super) fn ceiling(&self) -> u64 {
-        let Brief { plan, options, .. } = &*self.brief;
+    pub(crate) fn ceiling(&self) -> u64 {
+        let RunSpec { plan, options, .. } = &*self.spec;
         let needed = match self.findings.decisive() {
             _ if self.findings.proof.is_some() => plan.builds_closest().into(),
             Some(_) if options.keep_going => u64::MAX,
@@ -160,16 +158,16 @@ impl Run {
         needed.min(plan.attempt_count().unwrap_or(u64::MAX))
     }
 
-    pub(super) fn has_all_it_needs(&self) -> bool {
+    pub(crate) fn has_all_it_needs(&self) -> bool {
         self.ledger.frontier() >= self.ceiling()
     }
 
     /// The status that the run ends with, if it is over.
-    pub(super) fn verdict(&mut self, now: Moment) -> Option<Status> {
+    pub(crate) fn verdict(&mut self, now: Timestamp) -> Option<Status> {
         let is_proved = self.findings.proof.is_some();
         let is_complete = self.has_all_it_needs();
         self.explain_until = (is_proved && is_complete).then(|| {
-            let from_now = self.elapsed(now).saturating_add(self.brief.options.explain_time);
+            let from_now = self.elapsed(now).saturating_add(self.spec.options.explain_time);
             self.explain_until.unwrap_or(from_now)
         });
         let is_over = self.time_left(now) == Some(Duration::ZERO) || (is_complete && !is_proved);
@@ -181,14 +179,14 @@ impl Run {
     }
 
     /// Until the time limit or the end of the explanation. `None` while the clock stands.
-    pub(super) fn time_left(&self, now: Moment) -> Option<Duration> {
+    pub(crate) fn time_left(&self, now: Timestamp) -> Option<Duration> {
         self.running_since?;
-        let limit = self.brief.options.time_limit.into_iter().chain(self.explain_until).min()?;
+        let limit = self.spec.options.time_limit.into_iter().chain(self.explain_until).min()?;
         Some(limit.saturating_sub(self.elapsed(now)))
     }
 
     /// A lease and its copies, by the end of their range.
-    pub(super) fn twins(&self, end: u64) -> impl Iterator<Item = LeaseId> {
+    pub(crate) fn copies(&self, end: u64) -> impl Iterator<Item = LeaseId> {
         self.leases.range((end, 0)..=(end, LeaseId::MAX)).map(|&(_, lease)| lease)
     }
 }

@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::time::Duration;
 
 use shopfarm_common::attempt::Given;
-use shopfarm_proto::work::{Brief, MOST_ATTEMPTS_IN_LEASE, Work};
+use shopfarm_proto::work::{MOST_ATTEMPTS_IN_LEASE, RunSpec, Work};
 
 use super::findings::Candidate;
-use super::planted::{Fault, planted};
-use super::roster::Member;
-use super::{Moment, Run};
+use super::state::Run;
+use crate::farm::clock::Timestamp;
+use crate::farm::planted::{Fault, planted};
+use crate::farm::workers::WorkerState;
 
 /// Long enough that a report costs nothing beside the lease, and short enough to lose little.
 const SHORTEST_AIM: Duration = Duration::from_millis(50);
@@ -19,36 +20,9 @@ const AIM_PER_THREAD: Duration = Duration::from_micros(100);
 /// A run pauses rather than let its log outrun the disk.
 const MOST_UNTAKEN_ROWS: usize = 1 << 18;
 
-/// The time that a run's short attempts have taken lately.
-#[derive(Debug, Default)]
-pub(crate) struct Pace {
-    measured: u64,
-    mean: Duration,
-}
-
-impl Pace {
-    pub(super) fn record(&mut self, attempts: u64, time: Duration) {
-        const MEMORY: u64 = 4096;
-        if attempts > 0 {
-            let earlier = self.measured.min(MEMORY) as u32;
-            let total = self.mean.saturating_mul(earlier).saturating_add(time);
-            self.mean = total / (earlier + attempts as u32);
-            self.measured += attempts;
-        }
-    }
-
-    pub(super) fn time_for(&self, numbers: &Range<u64>) -> Duration {
-        self.mean.saturating_mul((numbers.end - numbers.start) as u32)
-    }
-
-    fn attempts_in(&self, time: Duration) -> u64 {
-        (time.as_nanos() / self.mean.as_nanos().max(1)) as u64
-    }
-}
-
 impl Run {
     /// The lowest number that can be lent now.
-    pub(super) fn next_number(&self) -> Option<u64> {
+    pub(crate) fn next_number(&self) -> Option<u64> {
         let number = self.ledger.available().start;
         let has_room = self.rows.len() < MOST_UNTAKEN_ROWS;
         (has_room && number < self.ceiling() && !self.waits_for_round(number)).then_some(number)
@@ -56,32 +30,32 @@ impl Run {
 
     /// Whether the attempt is given something that must be the same in every rerun.
     fn follows_rounds(&self, number: u64) -> bool {
-        let brief = &self.brief;
-        brief.options.reproducible && (brief.minimizes() || brief.plan.slot(number).takes_start)
+        let spec = &self.spec;
+        spec.options.reproducible && (spec.minimizes() || spec.plan.slot(number).takes_start)
     }
 
     fn waits_for_round(&self, number: u64) -> bool {
         self.follows_rounds(number)
-            && self.ledger.frontier() < self.brief.plan.round_start(number)
+            && self.ledger.frontier() < self.spec.plan.round_start(number)
             && !planted(Fault::GivesUnfinishedRounds)
     }
 
     /// Whether the next lease is short enough to be worth queueing behind another.
-    pub(super) fn can_queue_next(&self, worker: &Member, farm_threads: usize) -> bool {
+    pub(crate) fn can_queue_next(&self, worker: &WorkerState, farm_threads: usize) -> bool {
         let slack = aim(worker, farm_threads).max(20 * round_trip(worker));
         self.pace.measured > 0
             && self.pace.mean < slack
-            && self.next_number().is_some_and(|number| !self.brief.plan.slot(number).goes_singly)
+            && self.next_number().is_some_and(|number| !self.spec.plan.slot(number).goes_singly)
     }
 
     /// Takes the next lease's attempts out of the ledger.
-    pub(super) fn take_numbers(
+    pub(crate) fn take_numbers(
         &mut self,
-        worker: &Member,
+        worker: &WorkerState,
         farm_threads: usize,
     ) -> Option<Range<u64>> {
         let first = self.next_number()?;
-        let plan = &self.brief.plan;
+        let plan = &self.spec.plan;
         let size =
             if plan.slot(first).goes_singly { 1 } else { self.size(first, worker, farm_threads) };
         let most = (first + size).min(self.ledger.available().end).min(self.ceiling());
@@ -96,8 +70,8 @@ impl Run {
         Some(first..end)
     }
 
-    fn size(&self, first: u64, worker: &Member, farm_threads: usize) -> u64 {
-        let (options, shares) = (&self.brief.options, 2 * farm_threads as u64);
+    fn size(&self, first: u64, worker: &WorkerState, farm_threads: usize) -> u64 {
+        let (options, shares) = (&self.spec.options, 2 * farm_threads as u64);
         let by_time = self.pace.attempts_in(aim(worker, farm_threads));
         // Where a success must wait for all lower numbers, threads should not run far apart.
         let keeps_close = options.reproducible && !options.keep_going;
@@ -113,35 +87,46 @@ impl Run {
     }
 
     /// The attempts with what they are told of the run so far.
-    pub(super) fn work(&self, numbers: Range<u64>) -> Work {
-        let brief: &Brief = &self.brief;
-        let known = self.findings.best_below(brief, brief.plan.round_start(numbers.start));
-        let takes_start = numbers.clone().any(|number| brief.plan.slot(number).takes_start);
+    pub(crate) fn work(&self, numbers: Range<u64>) -> Work {
+        let spec: &RunSpec = &self.spec;
+        let known = self.findings.best_below(spec, spec.plan.round_start(numbers.start));
+        let takes_start = numbers.clone().any(|number| spec.plan.slot(number).takes_start);
         let start = known.map(|best| &best.schedule).or(self.start.as_ref());
         let given = Given {
             makespan_limit: known.and_then(|best| best.value().makespan_limit()),
             start: start.filter(|_| takes_start).cloned(),
         };
-        let to_beat = self.findings.best_below(brief, numbers.start).map(Candidate::value);
+        let to_beat = self.findings.best_below(spec, numbers.start).map(Candidate::value);
         Work::Attempts { numbers, given, to_beat }
     }
 
     /// What a worker has not reported when the run ends is not counted, so that stays a small share.
-    pub(super) fn report_interval(&self, now: Moment, farm_threads: usize) -> Duration {
-        let ends_suddenly = !self.brief.options.keep_going;
+    pub(crate) fn report_interval(&self, now: Timestamp, farm_threads: usize) -> Duration {
+        let ends_suddenly = !self.spec.options.keep_going;
         let share = self.elapsed(now) / if ends_suddenly { 32 } else { 4 };
         let share = share.clamp(Duration::from_micros(500), 5 * SHORTEST_AIM);
         share.max(AIM_PER_THREAD.saturating_mul(farm_threads as u32))
     }
+
+    /// The work of shrinking its conflict, if that is due and nobody has it.
+    pub(crate) fn explanation(&self) -> Option<Work> {
+        self.explain_until.filter(|_| self.leases.is_empty()).and_then(|_| self.explain_work())
+    }
+
+    pub(crate) fn explain_work(&self) -> Option<Work> {
+        let conflict = self.findings.proof.as_ref()?.conflict.clone();
+        let closest = self.findings.closest().map(|closest| closest.schedule.clone());
+        Some(Work::Explain { conflict, closest })
+    }
 }
 
 /// How long a lease of short attempts should last.
-fn aim(worker: &Member, farm_threads: usize) -> Duration {
+fn aim(worker: &WorkerState, farm_threads: usize) -> Duration {
     let for_farm = AIM_PER_THREAD.saturating_mul(farm_threads as u32);
     (4 * round_trip(worker)).max(for_farm).clamp(SHORTEST_AIM, LONGEST_AIM)
 }
 
 /// A first measurement may include fetching a large problem, hence the ceiling.
-fn round_trip(worker: &Member) -> Duration {
+fn round_trip(worker: &WorkerState) -> Duration {
     worker.round_trip.unwrap_or_default().min(Duration::from_millis(300))
 }
