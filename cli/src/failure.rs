@@ -1,15 +1,11 @@
 //! Exit codes, and errors as users see them.
 
 use std::fmt::Display;
-use std::io::{self, IsTerminal};
 
 use clap::error::ErrorKind as UsageKind;
-use serde_json::json;
 use shopfarm_common::result::Status;
 use shopfarm_formats::InputError;
 use shopfarm_proto::{ErrorKind, FarmError};
-
-use crate::terminal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -54,18 +50,6 @@ impl Failure {
 
     pub fn bad_input(message: impl Display) -> Self {
         Self { exit: Exit::BadInput, message: message.to_string() }
-    }
-
-    /// Says what went wrong: on stdout under `--json`, and on stderr unless that would show it twice.
-    pub fn report(self) -> Exit {
-        // The arguments may be what failed to parse, so look at them as they came.
-        let mut options = std::env::args_os().take_while(|argument| argument != "--");
-        let printed = options.any(|argument| argument == "--json")
-            && terminal::print_json(&json!({"error": {"message": self.message}})).is_ok();
-        if !(printed && io::stdout().is_terminal()) {
-            terminal::error(&self.message);
-        }
-        self.exit
     }
 }
 

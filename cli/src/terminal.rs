@@ -5,9 +5,10 @@ use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 use clap::builder::styling::{AnsiColor, Style};
 use serde::Serialize;
+use serde_json::json;
 use shopfarm_formats::printable;
 
-use crate::failure::Failure;
+use crate::failure::{Exit, Failure};
 
 pub const HEADING: Style = Style::new().bold();
 pub const GOOD: Style = AnsiColor::Green.on_default().bold();
@@ -44,6 +45,18 @@ pub fn print_line(line: &str) -> Result<(), Failure> {
 /// Writes a message that may hold users' text to stderr.
 pub fn tell(message: impl Display) {
     write_to_stderr("", &message.to_string());
+}
+
+/// Says what went wrong: on stdout under `--json`, and on stderr unless that would show it twice.
+pub fn report(failure: Failure) -> Exit {
+    // The arguments may be what failed to parse, so look at them as they came.
+    let mut options = std::env::args_os().take_while(|argument| argument != "--");
+    let printed = options.any(|argument| argument == "--json")
+        && print_json(&json!({"error": {"message": failure.message}})).is_ok();
+    if !(printed && io::stdout().is_terminal()) {
+        error(&failure.message);
+    }
+    failure.exit
 }
 
 pub fn error(message: &str) {

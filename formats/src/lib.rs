@@ -5,6 +5,7 @@
 mod benchmark;
 mod builder;
 mod chart;
+mod choice;
 mod json;
 mod message;
 mod names;
@@ -15,6 +16,7 @@ mod saved;
 mod source;
 mod table;
 mod value;
+mod verdict;
 
 pub use shopfarm_common::time::{DateOrder, Unit};
 

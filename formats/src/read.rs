@@ -4,7 +4,8 @@ use shopfarm_common::problem::Problem;
 use shopfarm_common::time::{MOST_TICKS, Speller, Time, Unit};
 
 use crate::builder::refine;
-use crate::message::{InputError, Log, Note, listed, quoted};
+use crate::choice::{Found, choose};
+use crate::message::{InputError, Log, Note, quoted};
 use crate::options::{Format, ReadOptions};
 use crate::source::{MOST_FILE_BYTES, Source, too_large};
 use crate::value::{Date, Decimal, Dialect, ROUNDED, Value, origin_text, read_origin};
@@ -18,21 +19,6 @@ pub struct Loaded {
     /// What picked it from among several.
     pub instance: Option<String>,
     pub notes: Vec<Note>,
-}
-
-/// What the reader of one format found.
-pub(crate) struct Found {
-    pub problem: Problem,
-    /// Set by a reader that has chosen among several.
-    pub instance: Option<String>,
-    /// The unit of the user's bare numbers, if the problem had to take a finer one.
-    pub own_unit: Option<Unit>,
-}
-
-impl From<Problem> for Found {
-    fn from(problem: Problem) -> Self {
-        Self { problem, instance: None, own_unit: None }
-    }
 }
 
 pub fn read_problem(source: &Source, options: &ReadOptions) -> Result<Loaded, InputError> {
@@ -72,26 +58,6 @@ fn detect(text: &str) -> Format {
     let has_words = || text.bytes().take(4096).any(|byte| byte.is_ascii_alphabetic());
     let layout = benchmark::detect(text).filter(|_| !(has_words() && table::has_header(text)));
     layout.unwrap_or(Format::Csv)
-}
-
-/// Picks one of several things by name, or counting from 1. Each comes with a remark for the list.
-pub(crate) fn choose(
-    option: &str,
-    wanted: Option<&str>,
-    choices: &[(&str, String)],
-    log: &Log,
-) -> Result<usize, InputError> {
-    let list = || listed(choices.iter().map(|(name, remark)| format!("{name}{remark}")), 200);
-    let Some(wanted) = wanted else {
-        let count = choices.len();
-        let cause = || format!("there are {count} to choose from with {option} NAME|N: {}", list());
-        return if count == 1 { Ok(0) } else { Err(log.fatal("", cause())) };
-    };
-    let named = choices.iter().position(|(name, _)| name.eq_ignore_ascii_case(wanted));
-    let counted = || wanted.parse::<usize>().ok()?.checked_sub(1).filter(|&n| n < choices.len());
-    named.or_else(counted).ok_or_else(|| {
-        log.fatal(option, format!("there is no {}; the choices are: {}", quoted(wanted), list()))
-    })
 }
 
 /// Gives a unit and an origin to a problem whose file has none.

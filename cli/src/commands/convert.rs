@@ -3,11 +3,11 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use clap::{Args, CommandFactory, ValueEnum, ValueHint};
+use clap::{Args, ValueEnum, ValueHint};
 use clap_complete::Shell;
 use shopfarm_formats::{PROBLEM_SCHEMA, RESULT_SCHEMA, write_problem_csv, write_problem_json};
 
-use crate::arguments::{Arguments, ReadArguments};
+use crate::arguments::ReadArguments;
 use crate::failure::{Exit, Failure};
 use crate::terminal;
 
@@ -90,10 +90,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Result<Exit, Failure> {
+    pub fn run(self, mut command_line: clap::Command) -> Result<Exit, Failure> {
         // The generator panics when a write fails, so it does not get the real stdout.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "shopfarm", &mut script);
+        clap_complete::generate(self.shell, &mut command_line, "shopfarm", &mut script);
         terminal::print(|out| out.write_all(&script))?;
         Ok(Exit::Success)
     }

@@ -7,7 +7,8 @@ use shopfarm_common::attempt::Outcome;
 use shopfarm_common::statistics::{FORECAST_THREADS, Forecast, Summary};
 
 use super::figures::{counted, percent, seconds};
-use super::{Table, write_heading, write_prose};
+use super::table::Table;
+use super::text::{write_heading, write_prose};
 
 /// From fewer trials than this a forecast is only clutter, though `--json` has it all the same.
 const FEWEST_TRIALS: u64 = 3;

@@ -5,6 +5,7 @@ mod forecast;
 mod schedule;
 mod statistics;
 mod table;
+mod text;
 mod verdict;
 
 use std::io::{self, Write};
@@ -17,7 +18,7 @@ use shopfarm_formats::{printable, terminal_chart};
 use self::figures::counted;
 pub use self::statistics::write_statistics;
 pub use self::table::Table;
-use crate::terminal::{self, HEADING, paint};
+use crate::terminal;
 
 /// The verdict comes last, where a terminal leaves it in view. `written` are the files that hold it too.
 pub fn write_result(
@@ -47,25 +48,4 @@ pub fn write_result(
     written
         .iter()
         .try_for_each(|path| writeln!(out, "Wrote {}", printable(&path.to_string_lossy())))
-}
-
-fn write_heading(out: &mut impl Write, heading: &str) -> io::Result<()> {
-    writeln!(out, "\n{}", paint(terminal::has_colour(&io::stdout()), HEADING, heading))
-}
-
-/// Writes prose that may hold users' text, broken between words to fit the terminal.
-fn write_prose(out: &mut impl Write, text: &str) -> io::Result<()> {
-    let width = terminal::width().clamp(40, 100);
-    let mut column = 0;
-    for word in printable(text).split(' ') {
-        let length = word.chars().count();
-        if column > 0 {
-            let fits = column + 1 + length <= width;
-            out.write_all(if fits { b" " } else { b"\n" })?;
-            column = if fits { column + 1 } else { 0 };
-        }
-        out.write_all(word.as_bytes())?;
-        column += length;
-    }
-    writeln!(out)
 }

@@ -9,7 +9,8 @@ use shopfarm_common::result::RunResult;
 use shopfarm_common::schedule::Schedule;
 
 use super::figures::counted;
-use super::{Table, write_heading};
+use super::table::Table;
+use super::text::write_heading;
 
 /// Nobody reads a longer table on a terminal.
 const MOST_OPERATIONS: usize = 250;

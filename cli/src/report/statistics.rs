@@ -7,7 +7,8 @@ use shopfarm_common::statistics::{Figures, Outcomes, Summary};
 
 use super::figures::{counted, percent, rounded, seconds, whole};
 use super::forecast::write_forecast;
-use super::{Table, write_heading};
+use super::table::Table;
+use super::text::write_heading;
 
 const MOST_WORKERS: usize = 16;
 

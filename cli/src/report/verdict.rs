@@ -9,7 +9,7 @@ use shopfarm_common::schedule::Schedule;
 use shopfarm_formats::printable;
 
 use super::figures::{counted, whole};
-use super::write_prose;
+use super::text::write_prose;
 use crate::terminal::{self, BAD, DOUBTFUL, GOOD, paint};
 
 const MOST_NAMES: usize = 20;

@@ -15,6 +15,7 @@ use shopfarm_formats::OutputFormat;
 use shopfarm_proto::{ErrorKind, FarmError};
 use tokio::sync::Semaphore;
 
+use super::refusal::Refusal;
 use super::upload::{self, Form};
 use super::views;
 use crate::Handle;
@@ -29,34 +30,6 @@ struct Api {
     farm: Handle,
     uploads: Arc<Semaphore>,
     renderings: Arc<Semaphore>,
-}
-
-pub(super) struct Refusal(StatusCode, String);
-
-impl Refusal {
-    pub fn new(status: StatusCode, message: impl Into<String>) -> Self {
-        Self(status, message.into())
-    }
-}
-
-impl From<FarmError> for Refusal {
-    fn from(error: FarmError) -> Self {
-        let status = match error.kind {
-            ErrorKind::BadInput => StatusCode::BAD_REQUEST,
-            ErrorKind::NoSuchRun => StatusCode::NOT_FOUND,
-            ErrorKind::Conflict => StatusCode::CONFLICT,
-            ErrorKind::Denied => StatusCode::FORBIDDEN,
-            ErrorKind::Exhausted | ErrorKind::Unreachable => StatusCode::SERVICE_UNAVAILABLE,
-            ErrorKind::Storage | ErrorKind::Internal => StatusCode::INTERNAL_SERVER_ERROR,
-        };
-        Self(status, error.message)
-    }
-}
-
-impl IntoResponse for Refusal {
-    fn into_response(self) -> Response {
-        (self.0, Json(json!({"error": {"message": self.1}}))).into_response()
-    }
 }
 
 type Reply = Result<Json<Value>, Refusal>;

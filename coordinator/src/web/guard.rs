@@ -14,7 +14,7 @@ use sha2::{Digest, Sha256};
 use shopfarm_formats::CHART_SCRIPT;
 use shopfarm_proto::Token;
 
-use super::api::Refusal;
+use super::refusal::Refusal;
 use crate::Config;
 
 pub(super) struct Guard {

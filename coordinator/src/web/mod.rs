@@ -5,6 +5,7 @@
 
 mod api;
 mod guard;
+mod refusal;
 mod upload;
 mod views;
 

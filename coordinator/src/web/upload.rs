@@ -15,7 +15,7 @@ use shopfarm_common::run::Submission;
 use shopfarm_formats::{MOST_FILE_BYTES, ReadOptions, Source, read_problem};
 use tokio_stream::StreamExt;
 
-use super::api::Refusal;
+use super::refusal::Refusal;
 
 /// A stalled upload gives up its turn after this long.
 const PATIENCE: Duration = Duration::from_secs(30);

@@ -84,3 +84,11 @@ impl<'a> Line<'a> {
         log.fatal(&format!("line {}", self.number), cause)
     }
 }
+
+pub fn instance_name(line: Line<'_>) -> Option<&str> {
+    let mut words = line.words();
+    match [words.next(), words.next(), words.next()] {
+        [Some("instance"), name, None] => name,
+        _ => None,
+    }
+}

@@ -1,27 +1,20 @@
 //! The text layouts of public benchmarks. Jobs are named `J0`... and machines `M0`...
 
 mod lines;
+mod route;
 mod taillard;
 mod usual;
 
 use shopfarm_common::problem::Problem;
 use shopfarm_common::time::TimeScale;
 
-use self::lines::{Line, Lines};
+use self::lines::{Line, Lines, instance_name};
+use self::route::Route;
 use crate::builder::{Builder, OperationDraft};
+use crate::choice::{Found, choose};
 use crate::message::{InputError, Log};
 use crate::options::Format;
-use crate::read::{Found, choose};
 use crate::value::Decimal;
-
-/// A job as these layouts give it.
-struct Route {
-    line: usize,
-    /// A machine's number and a duration.
-    steps: Vec<(usize, Decimal)>,
-    /// The least and the greatest wait after each step, or nothing.
-    lags: Vec<[Decimal; 2]>,
-}
 
 /// One of the problems in a file, not yet read.
 struct Block<'a> {
@@ -87,14 +80,6 @@ fn blocks(text: &str, layout: Format) -> Vec<Block<'_>> {
     }
 }
 
-fn instance_name(line: Line<'_>) -> Option<&str> {
-    let mut words = line.words();
-    match [words.next(), words.next(), words.next()] {
-        [Some("instance"), name, None] => name,
-        _ => None,
-    }
-}
-
 fn size_remark(block: &Block) -> String {
     let sizes = block.lines.clone().take(1).flat_map(|line| line.words().take(2));
     format!(" ({})", sizes.collect::<Vec<_>>().join("x"))
@@ -115,20 +100,4 @@ fn build(routes: Vec<Route>, log: &Log) -> Result<Problem, InputError> {
         }
     }
     builder.finish()
-}
-
-/// Checks machine numbers against their count, and shifts those that run from 1 to begin at 0.
-fn renumber(routes: &mut [Route], machines: usize, log: &Log) {
-    let used = || routes.iter().flat_map(|route| &route.steps).map(|&(machine, _)| machine);
-    let first = usize::from(used().min() > Some(0) && used().max() >= Some(machines));
-    for route in routes {
-        for (machine, _) in &mut route.steps {
-            if *machine - first >= machines {
-                let cause =
-                    format!("there is no machine {machine} among {machines} numbered from {first}");
-                log.fault(&format!("line {}", route.line), cause);
-            }
-            *machine -= first;
-        }
-    }
 }

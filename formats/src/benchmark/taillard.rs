@@ -3,7 +3,7 @@
 use shopfarm_common::problem::MOST_OPERATIONS;
 
 use super::lines::{Line, Lines};
-use super::{Route, renumber};
+use super::route::{Route, renumber};
 use crate::message::{InputError, Log};
 use crate::value::Decimal;
 

@@ -2,8 +2,8 @@
 
 use shopfarm_common::problem::MOST_OPERATIONS;
 
-use super::lines::{Line, Lines};
-use super::{Route, instance_name, renumber};
+use super::lines::{Line, Lines, instance_name};
+use super::route::{Route, renumber};
 use crate::message::{InputError, Log};
 use crate::options::Format;
 use crate::value::Decimal;

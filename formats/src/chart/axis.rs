@@ -2,7 +2,7 @@
 
 use shopfarm_common::time::{Nanos, Speller, Time, Unit};
 
-use super::Chart;
+use super::content::Chart;
 
 pub struct Tick {
     pub time: Time,

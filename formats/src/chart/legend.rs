@@ -1,7 +1,7 @@
 //! The key to a chart's marks. It lists only those that the chart has.
 
+use super::content::{Bar, Chart};
 use super::markup::CHARACTER_WIDTH;
-use super::{Bar, Chart};
 
 pub const HEIGHT: usize = 22;
 

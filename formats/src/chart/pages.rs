@@ -3,11 +3,11 @@
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::RunResult;
 
-use super::Chart;
+use super::content::Chart;
 use super::legend::{self, Key, legend};
 use super::markup::{Escaped, put, wrapped};
 use super::panel::{AXIS_HEIGHT, Frame, Painter, Panel};
-use crate::output::verdict;
+use crate::verdict;
 
 const MARKS_STYLE: &str = include_str!("marks.css");
 const PAGE_STYLE: &str = include_str!("page.css");

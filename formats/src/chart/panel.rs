@@ -8,8 +8,8 @@ use shopfarm_common::time::Time;
 use unicode_width::UnicodeWidthStr;
 
 use super::axis::ticks;
+use super::content::{Bar, Chart};
 use super::markup::{CHARACTER_WIDTH, Escaped, fitted, put};
-use super::{Bar, Chart};
 
 pub const AXIS_HEIGHT: usize = 24;
 /// As many as the style sheet has.

@@ -5,8 +5,8 @@ use shopfarm_common::result::RunResult;
 use unicode_width::UnicodeWidthStr;
 
 use super::axis::ticks;
+use super::content::{Bar, Chart};
 use super::markup::{fitted, put};
-use super::{Bar, Chart};
 use crate::message::counted;
 
 const MOST_ROWS: usize = 20;

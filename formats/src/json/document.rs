@@ -7,41 +7,11 @@ use std::fmt;
 
 use serde::de::IgnoredAny;
 
+use super::object::{Field, Object, unquote};
 use super::walk::{MOST_FIELDS, Stop, Visit, Walk};
 use crate::builder::{Mark, job_and_step};
 use crate::message::{InputError, Log, nearest, quoted, shortened};
 use crate::value::Decimal;
-
-/// A value as it stands in the text, with the name that messages give it.
-#[derive(Clone, Copy)]
-pub struct Field<'a> {
-    pub name: &'a str,
-    pub json: &'a str,
-}
-
-pub struct Object<'a> {
-    /// A place in or near it.
-    pub at: &'a str,
-    /// Keys, still in their quotes, and values.
-    pub(super) pairs: Vec<(&'a str, &'a str)>,
-}
-
-impl<'a> Object<'a> {
-    pub fn at(at: &'a str) -> Self {
-        Self { at, pairs: Vec::new() }
-    }
-
-    /// A look ahead at one field, which reports no fault.
-    pub fn first(&self, name: &'static str) -> Option<Field<'a>> {
-        let &(_, json) =
-            self.pairs.iter().find(|&&(key, json)| is_key(key, name) && json != "null")?;
-        Some(Field { name, json })
-    }
-
-    pub fn has(&self, name: &'static str) -> bool {
-        self.first(name).is_some()
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Others {
@@ -227,15 +197,4 @@ impl<'a> Document<'a> {
         self.fault(&field.json[field.json.floor_char_boundary(offset)..], cause);
         self.log.error()
     }
-}
-
-pub(super) fn is_key(json: &str, name: &str) -> bool {
-    json.len() >= name.len() + 2 && unquote(json).is_some_and(|key| key == name)
-}
-
-#[inline]
-fn unquote(json: &str) -> Option<Cow<'_, str>> {
-    let inner = json.strip_prefix('"')?.strip_suffix('"')?;
-    let has_escapes = inner.bytes().any(|byte| byte == b'\\');
-    if has_escapes { serde_json::from_str(json).ok().map(Cow::Owned) } else { Some(inner.into()) }
 }

@@ -3,8 +3,10 @@
 use shopfarm_common::problem::Problem;
 use shopfarm_common::time::TimeScale;
 
-use super::document::{Document, Field, Object, Others};
-use super::{check_version, public};
+use super::document::{Document, Others};
+use super::object::{Field, Object};
+use super::public;
+use super::version::check_version;
 use crate::builder::{Builder, OperationDraft};
 use crate::message::{InputError, Log};
 use crate::value::{Decimal, Dialect, read_origin};

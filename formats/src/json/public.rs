@@ -4,7 +4,8 @@ use serde_json::value::RawValue;
 use shopfarm_common::problem::{MOST_OPERATIONS, Problem};
 use shopfarm_common::time::TimeScale;
 
-use super::document::{Document, Field, Object, Others};
+use super::document::{Document, Others};
+use super::object::{Field, Object};
 use crate::builder::{Builder, OperationDraft, too_many_operations};
 use crate::message::InputError;
 use crate::value::Decimal;

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Deserializer;
 use serde_json::value::RawValue;
 
-use super::document::{Object, is_key};
+use super::object::{Object, is_key};
 use crate::message::InputError;
 
 pub const MOST_FIELDS: usize = 1000;

@@ -6,6 +6,8 @@ use serde::Serialize;
 use shopfarm_common::problem::{Operation, Problem};
 use shopfarm_common::time::{Time, TimeScale};
 
+use super::version::FORMAT_VERSION;
+
 pub struct Writer<'a> {
     out: BufWriter<&'a mut dyn Write>,
     scale: &'a TimeScale,
@@ -18,7 +20,7 @@ impl<'a> Writer<'a> {
     pub fn open(out: &'a mut dyn Write, scale: &'a TimeScale) -> io::Result<Self> {
         let out = BufWriter::with_capacity(1 << 16, out);
         let mut writer = Self { out, scale, number: String::new() };
-        writer.raw("{\"format_version\": ")?.value(&super::FORMAT_VERSION)?;
+        writer.raw("{\"format_version\": ")?.value(&FORMAT_VERSION)?;
         Ok(writer)
     }
 

@@ -1,7 +1,6 @@
 //! A result as a file, in the format that its extension names.
 
 mod sheet;
-pub mod verdict;
 mod whole_file;
 mod xlsx;
 

@@ -6,9 +6,9 @@ use shopfarm_common::result::RunResult;
 use shopfarm_common::time::{DateOrder, Nanos, Speller, Time, Unit, nanos_of};
 
 use super::sheet::{Content, Sheet};
-use super::verdict;
 use crate::message::{printable, shortened};
 use crate::table::workbook::EXCEL_EPOCH;
+use crate::verdict;
 
 const MOST_CELL_CHARACTERS: usize = 32_767;
 

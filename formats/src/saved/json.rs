@@ -5,10 +5,12 @@ use shopfarm_common::problem::{MOST_OPERATIONS, Problem};
 use shopfarm_common::result::RunResult;
 use shopfarm_common::time::{Speller, TimeScale};
 
+use super::entry::Entry;
 use super::matching::Matched;
-use super::{Entry, Recorded};
+use super::recorded::Recorded;
 use crate::builder::too_many_operations;
-use crate::json::document::{Document, Field, Object, Others};
+use crate::json::document::{Document, Others};
+use crate::json::object::{Field, Object};
 use crate::json::record::{ConflictRecord, Number, OptionsRecord, WinnerRecord};
 use crate::json::{check_version, read_time_scale};
 use crate::message::{InputError, Log};

@@ -8,7 +8,7 @@ use shopfarm_common::problem::{Job, Problem};
 use shopfarm_common::schedule::{Schedule, Span};
 use shopfarm_common::time::Time;
 
-use super::Entry;
+use super::entry::Entry;
 use crate::names::likeness;
 use crate::value::Decimal;
 

@@ -1,16 +1,20 @@
 //! Results read back: ours or made elsewhere, as JSON or as a table, perhaps edited.
 
+mod entry;
 mod json;
 mod matching;
+mod recorded;
 mod table;
 
 use shopfarm_common::check::violations;
-use shopfarm_common::problem::{Label, Problem};
+use shopfarm_common::problem::Problem;
 use shopfarm_common::result::RunResult;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::MOST_TICKS;
 
+use self::entry::Entry;
 use self::matching::Matched;
+use self::recorded::Recorded;
 use crate::builder::refine;
 use crate::message::{InputError, Log, Note, counted, printable};
 use crate::options::ReadOptions;
@@ -30,25 +34,6 @@ pub struct SavedResult {
 enum Body {
     Json(String),
     Table(Grid),
-}
-
-/// The options with which the run read its problem.
-#[derive(Default)]
-struct Recorded {
-    deadline: Option<String>,
-    instance: Option<String>,
-}
-
-/// One line of a saved schedule. Its times are in the problem's unit and from its origin.
-struct Entry {
-    job: Label,
-    /// Without one, the job's entries are in order.
-    step: Option<Label>,
-    step_label: Option<Label>,
-    machine: Option<Label>,
-    start: Decimal,
-    /// Without one, the operation takes its least duration.
-    end: Option<Decimal>,
 }
 
 #[derive(Clone, Debug)]

@@ -3,7 +3,8 @@
 use shopfarm_common::problem::Problem;
 use shopfarm_common::time::Speller;
 
-use super::{Entry, Recorded};
+use super::entry::Entry;
+use super::recorded::Recorded;
 use crate::message::{InputError, Log, quoted};
 use crate::options::ReadOptions;
 use crate::table::body::Body;

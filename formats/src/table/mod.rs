@@ -20,9 +20,9 @@ mod write_problem;
 use self::header::{COMPLETE, Finder};
 use self::vocabulary::PROBLEM;
 pub use self::write_problem::write_problem_csv;
+use crate::choice::Found;
 use crate::message::{InputError, Log};
 use crate::options::ReadOptions;
-use crate::read::Found;
 
 pub fn has_header(text: &str) -> bool {
     let finder = Finder::new(&PROBLEM);

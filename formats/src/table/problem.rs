@@ -14,10 +14,10 @@ use super::times::Times;
 use super::vocabulary::{Field, PROBLEM};
 use super::workbook::formula_fault;
 use crate::builder::{Builder, OperationDraft};
+use crate::choice::Found;
 use crate::message::{InputError, Log, quoted};
 use crate::names::warn_of_look_alikes;
 use crate::options::ReadOptions;
-use crate::read::Found;
 use crate::value::Decimal;
 
 pub fn read(

@@ -10,8 +10,8 @@ use shopfarm_common::time::{Nanos, Speller, Unit, date_of, nanos_of};
 use super::grid::{Grid, TOP_ROWS};
 use super::header::COMPLETE;
 use super::package::Survey;
+use crate::choice::choose;
 use crate::message::{InputError, Log};
-use crate::read::choose;
 
 /// Stands for a formula that no spreadsheet has calculated yet, and which must not pass for empty.
 const UNCALCULATED: &str = "#UNCALCULATED";

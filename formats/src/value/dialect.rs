@@ -5,8 +5,9 @@ use std::borrow::Cow;
 use shopfarm_common::time::{DateOrder, Nanos, Notation, Unit};
 
 use super::date::{self, Shape};
+use super::decimal::Decimal;
 use super::number::{self, Evidence};
-use super::{Decimal, Value};
+use super::time::Value;
 use crate::message::quoted;
 use crate::options::{DecimalMark, ReadOptions};
 

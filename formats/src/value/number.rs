@@ -1,6 +1,6 @@
 //! Numbers with a decimal point or comma, and marks between thousands.
 
-use super::Decimal;
+use super::decimal::Decimal;
 use crate::options::DecimalMark::{self, Comma, Point};
 
 /// What a number's own spelling says of its decimal mark.

@@ -7,8 +7,7 @@ mod trials;
 use std::sync::Arc;
 use std::time::Duration;
 
-use clap::parser::ValueSource;
-use clap::{Args, CommandFactory, value_parser};
+use clap::{Args, value_parser};
 use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::generate::Recipe;
 use shopfarm_common::options::RunOptions;
@@ -20,8 +19,8 @@ use shopfarm_worker::default_threads;
 use self::findings::{Findings, Row, Sample, TableFindings};
 use self::published::{MACHINES, MOST_ATTEMPTS, TABLES};
 use self::trials::Venue;
+use crate::arguments::ConnectionArguments;
 use crate::arguments::values::{self, variable};
-use crate::arguments::{Arguments, ConnectionArguments};
 use crate::failure::{Exit, Failure};
 use crate::terminal;
 
@@ -69,8 +68,8 @@ pub struct Study {
 }
 
 impl Study {
-    pub fn run(self) -> Result<Exit, Failure> {
-        let venue = if self.farm || names_coordinator() {
+    pub fn run(self, names_coordinator: bool) -> Result<Exit, Failure> {
+        let venue = if self.farm || names_coordinator {
             Venue::Farm(&self.connection)
         } else {
             Venue::Local { threads: self.threads.unwrap_or_else(default_threads) }
@@ -135,11 +134,4 @@ fn submission(problem: &Arc<Problem>, strategy: Strategy, seed: u64) -> Submissi
         ..RunOptions::default()
     };
     Submission { problem: problem.clone(), options, start: None }
-}
-
-/// Whether `--coordinator` was typed. An address in the environment is there for other commands.
-fn names_coordinator() -> bool {
-    let matches = Arguments::command().get_matches();
-    let source = matches.subcommand().and_then(|(_, study)| study.value_source("coordinator"));
-    source == Some(ValueSource::CommandLine)
 }

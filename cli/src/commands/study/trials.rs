@@ -12,8 +12,8 @@ use shopfarm_worker::Executor;
 use tokio::task::JoinSet;
 
 use crate::arguments::ConnectionArguments;
-use crate::commands::block_on;
 use crate::failure::Failure;
+use crate::runtime::block_on;
 use crate::terminal;
 
 /// Enough to hide the network, and few enough to leave room for others' runs.

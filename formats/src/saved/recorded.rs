@@ -1,0 +1,7 @@
+//! The options with which a run read its problem.
+
+#[derive(Default)]
+pub struct Recorded {
+    pub deadline: Option<String>,
+    pub instance: Option<String>,
+}
