@@ -18,8 +18,10 @@ use crate::problem::Problem;
 use crate::seed::attempt_seed;
 use crate::strategy::Strategy;
 
-/// In a reproducible run, an attempt is given only what earlier rounds of this size have found.
-const ROUND_SIZE: u64 = 8;
+/// In a reproducible run, an attempt does without what those just before it find, so that they can
+/// run beside it: this many at first, and one more for each [`ATTEMPTS_PER_LAG`] before it.
+const LEAST_LAG: u64 = 3;
+const ATTEMPTS_PER_LAG: u64 = 8;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
@@ -87,8 +89,9 @@ impl Plan {
     }
 
     /// In a reproducible run, `number` is given what the attempts below this one have found.
-    pub fn round_start(&self, number: u64) -> u64 {
-        number - number % ROUND_SIZE
+    /// It never falls as `number` rises.
+    pub fn known_below(&self, number: u64) -> u64 {
+        number.saturating_sub(LEAST_LAG + number / ATTEMPTS_PER_LAG)
     }
 
     pub fn slot(&self, number: u64) -> Slot {

@@ -7,7 +7,7 @@ pub(crate) enum Fault {
     ForgetsLostWork,
     WaitsForSilentLeases,
     CrownsFirstToReport,
-    GivesUnfinishedRounds,
+    GivesUnfinishedAttempts,
     EndsWithoutCancelling,
 }
 

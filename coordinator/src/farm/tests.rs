@@ -82,6 +82,13 @@ impl Bench {
         }
     }
 
+    fn makespan_limit(&self, place: usize) -> Option<Time> {
+        match &self.lent[place].1.work {
+            Work::Attempts { given, .. } => given.makespan_limit,
+            Work::Explain { .. } => None,
+        }
+    }
+
     /// Finishes a lease with attempts of 100 microseconds. The findings are its first attempt's.
     fn finish(&mut self, place: usize, outcome: Outcome, findings: Vec<Finding>) {
         let ((worker, lease), numbers) = (&self.lent[place], self.numbers(place));
@@ -160,6 +167,37 @@ fn out_of_time_a_reproducible_run_gives_its_best_and_says_so() {
     );
 }
 
+fn reproducibly_minimising(strategy: &str) -> RunOptions {
+    RunOptions { reproducible: true, goal: Goal::LeastMakespan, ..named(strategy) }
+}
+
+#[test]
+fn a_reproducible_run_lends_an_attempt_for_each_that_ends_and_soon_tells_of_it() {
+    let mut bench = Bench::with_workers(4);
+    bench.open(1, LOOSE_DEADLINE, reproducibly_minimising("tabu"), None);
+    bench.win(0, 50);
+    assert_eq!((bench.numbers(4), bench.makespan_limit(4)), (4..5, Some(49)));
+    // Attempt 5 must not hear of attempt 2, even though that has ended.
+    bench.win(2, 40);
+    bench.finish(1, Outcome::DeadEnd, vec![]);
+    assert_eq!([5, 6].map(|place| bench.makespan_limit(place)), [Some(49), Some(39)]);
+    for place in 3..200 {
+        bench.finish(place, Outcome::DeadEnd, vec![]);
+        assert_eq!(bench.farm.load().busy_threads, 4, "after attempt {place}");
+    }
+}
+
+#[test]
+fn a_reproducible_run_grows_to_fill_a_large_farm() {
+    for strategy in ["tabu", "dynamic"] {
+        let mut bench = Bench::with_workers(200);
+        bench.open(1, LOOSE_DEADLINE, reproducibly_minimising(strategy), None);
+        bench.wait(SECOND / 10, &[]);
+        (0..2000).for_each(|place| bench.finish(place, Outcome::DeadEnd, vec![]));
+        assert_eq!(bench.farm.load().busy_threads, 200, "{strategy}");
+    }
+}
+
 #[test]
 fn the_clock_starts_with_the_first_lease() {
     let mut bench = Bench::with_workers(0);
@@ -212,11 +250,8 @@ fn better_schedules_tighten_later_attempts_until_the_bound_meets_them() {
     let options = RunOptions { goal: Goal::LeastMakespan, ..named("tabu") };
     bench.open(1, LOOSE_DEADLINE, options, Some(search::schedule(50)));
     bench.win(0, 40);
-    let limit = |(_, lease): &(_, Lease)| match &lease.work {
-        Work::Attempts { given, .. } => given.makespan_limit,
-        Work::Explain { .. } => None,
-    };
-    assert_eq!(bench.lent.iter().map(limit).collect::<Vec<_>>(), [Some(49), Some(39)]);
+    assert_eq!([0, 1].map(|place| bench.makespan_limit(place)), [Some(49), Some(39)]);
+    assert_eq!(bench.lent.len(), 2);
     bench.finish(1, Outcome::DeadEnd, vec![Finding::LowerBound(40)]);
     assert_eq!(
         (bench.results[&1].status, bench.results[&1].lower_bound),

@@ -42,8 +42,8 @@ pub(crate) struct Proof {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Findings {
     /// What later attempts may be given, from worse to better. A reproducible run must tell an
-    /// attempt only of earlier rounds, so it keeps each schedule that betters all of lower rank.
-    /// Any other run keeps just the best.
+    /// attempt only of those well before it, so it keeps each schedule that betters all of lower
+    /// rank. Any other run keeps just the best.
     #[serde(rename = "ladder")]
     incumbents: Vec<Candidate>,
     /// Where any valid schedule will do. It is given to nobody, since that would spoil the
@@ -182,9 +182,9 @@ impl Findings {
         Ok(())
     }
 
-    /// Drops what no attempt from the round that begins at `round_start` on can be given.
-    pub(crate) fn forget_before(&mut self, round_start: u64) {
-        let earlier = self.incumbents.partition_point(|held| held.rank < Some(round_start));
+    /// Drops what is of no use to an attempt that knows of all below `known_below`.
+    pub(crate) fn forget_before(&mut self, known_below: u64) {
+        let earlier = self.incumbents.partition_point(|held| held.rank < Some(known_below));
         self.incumbents.drain(..earlier.saturating_sub(1));
     }
 }

@@ -75,7 +75,7 @@ impl Run {
         if active.kind == Kind::Batch {
             self.pace.record(batch.attempts(), batch.busy());
         }
-        self.findings.forget_before(self.spec.plan.round_start(self.ledger.frontier()));
+        self.findings.forget_before(self.spec.plan.known_below(self.ledger.frontier()));
         batch
     }
 

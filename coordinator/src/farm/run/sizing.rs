@@ -25,19 +25,24 @@ impl Run {
     pub(crate) fn next_number(&self) -> Option<u64> {
         let number = self.ledger.available().start;
         let has_room = self.rows.len() < MOST_UNTAKEN_ROWS;
-        (has_room && number < self.ceiling() && !self.waits_for_round(number)).then_some(number)
+        (has_room && number < self.ceiling() && !self.waits_for_earlier(number)).then_some(number)
     }
 
     /// Whether the attempt is given something that must be the same in every rerun.
-    fn follows_rounds(&self, number: u64) -> bool {
+    fn depends_on_earlier(&self, number: u64) -> bool {
         let spec = &self.spec;
         spec.options.reproducible && (spec.minimizes() || spec.plan.slot(number).takes_start)
     }
 
-    fn waits_for_round(&self, number: u64) -> bool {
-        self.follows_rounds(number)
-            && self.ledger.frontier() < self.spec.plan.round_start(number)
-            && !planted(Fault::GivesUnfinishedRounds)
+    fn waits_for_earlier(&self, number: u64) -> bool {
+        self.depends_on_earlier(number)
+            && self.ledger.frontier() < self.spec.plan.known_below(number)
+            && !planted(Fault::GivesUnfinishedAttempts)
+    }
+
+    /// The schedule that an attempt is told of.
+    fn known_to(&self, number: u64) -> Option<&Candidate> {
+        self.findings.best_below(&self.spec, self.spec.plan.known_below(number))
     }
 
     /// Whether the next lease is short enough to be worth queueing behind another.
@@ -59,11 +64,11 @@ impl Run {
         let size =
             if plan.slot(first).goes_singly { 1 } else { self.size(first, worker, farm_threads) };
         let most = (first + size).min(self.ledger.available().end).min(self.ceiling());
+        let source = |number| self.known_to(number).map(|best| best.rank);
         let stands_apart = |&number: &u64| {
             plan.slot(number).goes_singly
-                || self.waits_for_round(number)
-                || self.follows_rounds(number)
-                    && plan.round_start(number) != plan.round_start(first)
+                || self.waits_for_earlier(number)
+                || self.depends_on_earlier(number) && source(number) != source(first)
         };
         let end = (first + 1..most).find(stands_apart).unwrap_or(most);
         self.ledger.lend_until(end);
@@ -75,7 +80,10 @@ impl Run {
         let by_time = self.pace.attempts_in(aim(worker, farm_threads));
         // Where a success must wait for all lower numbers, threads should not run far apart.
         let keeps_close = options.reproducible && !options.keep_going;
-        let by_experience = if keeps_close {
+        let by_experience = if self.depends_on_earlier(first) {
+            // All threads share the window of attempts that may be out at once.
+            (first - self.spec.plan.known_below(first)) / shares
+        } else if keeps_close {
             self.pace.measured / shares
         } else {
             self.pace.measured.saturating_mul(16)
@@ -89,7 +97,7 @@ impl Run {
     /// The attempts with what they are told of the run so far.
     pub(crate) fn work(&self, numbers: Range<u64>) -> Work {
         let spec: &RunSpec = &self.spec;
-        let known = self.findings.best_below(spec, spec.plan.round_start(numbers.start));
+        let known = self.known_to(numbers.start);
         let takes_start = numbers.clone().any(|number| spec.plan.slot(number).takes_start);
         let start = known.map(|best| &best.schedule).or(self.start.as_ref());
         let given = Given {

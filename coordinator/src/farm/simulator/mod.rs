@@ -53,7 +53,7 @@ fn every_planted_fault_is_caught() {
         (Fault::ForgetsLostWork, "nowhere"),
         (Fault::WaitsForSilentLeases, "no progress"),
         (Fault::CrownsFirstToReport, "a sequential run"),
-        (Fault::GivesUnfinishedRounds, "a sequential run"),
+        (Fault::GivesUnfinishedAttempts, "a sequential run"),
         (Fault::EndsWithoutCancelling, "not told"),
     ] {
         PLANTED.set(Some(fault));

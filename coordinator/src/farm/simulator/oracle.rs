@@ -91,11 +91,15 @@ fn sequential_run(
     let own = start.iter().filter(|start| ***start != search::wrong_schedule());
     let mut found: Vec<(Option<u64>, Time)> = own.map(|start| (None, start.makespan())).collect();
     let mut counts = [0; Outcome::ALL.len()];
-    let (mut round, mut known) = (None, None);
+    let (mut told, mut known) = (0, None);
     for number in 0..plan.attempt_count().unwrap() {
-        if round.replace(plan.round_start(number)) != round {
-            let makespans = found.iter().map(|&(_, makespan)| makespan);
-            known = makespans.filter(|&makespan| minimizes || makespan > deadline).min();
+        while let Some(&(rank, makespan)) = found.get(told)
+            && rank < Some(plan.known_below(number))
+        {
+            if (minimizes || makespan > deadline) && known.is_none_or(|best| makespan < best) {
+                known = Some(makespan);
+            }
+            told += 1;
         }
         let given = Given {
             makespan_limit: known.filter(|&best| best <= deadline).map(|best| best - 1),
