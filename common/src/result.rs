@@ -53,6 +53,7 @@ pub struct RunResult {
     pub status: Status,
     /// The coordinator's name for the run; `solve` has none.
     pub run: Option<String>,
+    /// Of the winner, where a run went on under a later one.
     pub search_version: u32,
     pub problem_hash: ProblemHash,
     pub options: RunOptions,

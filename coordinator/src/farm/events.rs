@@ -31,10 +31,6 @@ pub(crate) enum Event {
     },
     Open(Box<Run>),
     Cancel(RunId),
-    Fail {
-        run: RunId,
-        error: String,
-    },
     /// Due at `Farm::next_tick`, and harmless at any other time.
     Tick,
 }

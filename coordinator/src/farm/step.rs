@@ -27,7 +27,6 @@ impl Farm {
             Event::Leave { worker, said_goodbye } => self.on_leave(worker, said_goodbye),
             Event::Open(run) => self.on_open(*run),
             Event::Cancel(run) => self.end(run, Status::Cancelled, None),
-            Event::Fail { run, error } => self.end(run, Status::Failed, Some(error)),
             Event::Tick => self.on_tick(),
         }
         if may_free_something {

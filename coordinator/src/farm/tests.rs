@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
+use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::attempt::{Effort, Finding, Outcome};
 use shopfarm_common::objective::Goal;
 use shopfarm_common::options::RunOptions;
@@ -267,6 +268,43 @@ fn a_valid_start_is_returned_without_any_worker() {
         (&bench.results[&1].schedule, &bench.results[&1].winner),
         (&Some(search::schedule(50)), &None)
     );
+}
+
+#[test]
+fn a_result_has_the_search_version_of_its_winner_through_any_restarts() {
+    let restart = |bench: Bench, search_version| {
+        let run = bench.farm.run(1).unwrap();
+        let saved = serde_json::to_string(&(run.checkpoint(bench.now), run.findings())).unwrap();
+        let (checkpoint, findings) = serde_json::from_str(&saved).unwrap();
+        let (problem, options) = (run.spec.problem.clone(), run.spec.options.clone());
+        let submission = Submission { problem, options, start: None };
+        let mut run = Run::new(run.identity.clone(), submission).unwrap();
+        run.resume(Timestamp::ZERO, search_version, checkpoint, findings);
+        let mut bench = Bench::with_workers(1);
+        bench.step(Event::Open(Box::new(run)));
+        bench
+    };
+    let (older, next) = (SEARCH_VERSION - 1, SEARCH_VERSION + 1);
+    for (makespan, winner, version) in [(55, 0, older), (45, 1, SEARCH_VERSION)] {
+        let mut bench = Bench::with_workers(1);
+        let options = RunOptions { max_attempts: Some(2), ..reproducibly_minimising("tabu") };
+        bench.open(1, LOOSE_DEADLINE, options, None);
+        bench.win(0, 50);
+        let mut bench = [older, next, SEARCH_VERSION].into_iter().fold(bench, restart);
+        bench.win(0, makespan);
+        let result = &bench.results[&1];
+        assert_eq!(result.winner.as_ref().unwrap().attempt.number, winner);
+        assert_eq!((result.search_version, result.reproducible), (version, Some(false)));
+        assert_eq!(result.statistics.count(Outcome::Feasible), 2);
+    }
+
+    let mut bench = Bench::with_workers(1);
+    bench.open(1, IMPOSSIBLE_DEADLINE, named("learning"), None);
+    bench.finish(0, Outcome::Infeasible, vec![Finding::InfeasibleSubset(search::conflict(false))]);
+    let mut bench = restart(bench, older);
+    bench.finish(0, Outcome::DeadEnd, vec![Finding::InfeasibleSubset(search::conflict(true))]);
+    let result = &bench.results[&1];
+    assert_eq!((result.status, result.search_version), (Status::Infeasible, older));
 }
 
 #[test]

@@ -173,20 +173,11 @@ impl Handle {
         let id = identity.id;
         let saved = store.saved_run(id)?;
         let mut run = Run::new(identity, saved.submission)?;
-        let mut begun_with = SEARCH_VERSION;
         if let Some(SavedCheckpoint { search_version, checkpoint }) = saved.checkpoint {
-            run.resume(self.state().now(), checkpoint, saved.findings);
-            begun_with = search_version;
+            run.resume(self.state().now(), search_version, checkpoint, saved.findings);
         }
         tracing::info!(run = run.name(), number = id, "resuming a run");
         self.open(Arrival::new(run, saved.encoded_problem));
-        if begun_with != SEARCH_VERSION {
-            let error = format!(
-                "the run began with search version {begun_with}, and this coordinator has \
-                 {SEARCH_VERSION}; submit it again, with --start-from if it has a schedule"
-            );
-            self.step(Event::Fail { run: id, error });
-        }
         Ok(())
     }
 }

@@ -43,7 +43,7 @@ impl Part {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct SavedCheckpoint {
-    /// Attempt numbers mean something else under another.
+    /// Of the coordinator that saved it.
     pub search_version: u32,
     pub checkpoint: Checkpoint,
 }

@@ -22,6 +22,9 @@ pub(crate) type Rank = Option<u64>;
 pub(crate) struct Candidate {
     pub rank: Rank,
     pub finder: Option<Winner>,
+    /// Of its finder, once the run has gone on under another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub search_version: Option<u32>,
     pub schedule: Arc<Schedule>,
     max_lateness: Time,
     makespan: Time,
@@ -37,6 +40,9 @@ impl Candidate {
 pub(crate) struct Proof {
     pub conflict: InfeasibleSubset,
     pub finder: Winner,
+    /// As in [`Candidate`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub search_version: Option<u32>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -116,7 +122,8 @@ impl Findings {
             return Ok(());
         }
         let ObjectiveValue { max_lateness, makespan } = value;
-        let candidate = Candidate { rank, finder, schedule, max_lateness, makespan };
+        let candidate =
+            Candidate { rank, finder, search_version: None, schedule, max_lateness, makespan };
         if is_success {
             self.success = Some(candidate);
         } else {
@@ -174,12 +181,21 @@ impl Findings {
         }
         let size = |conflict: &InfeasibleSubset| (!conflict.minimal, conflict.jobs.len());
         match &mut self.proof {
-            None => self.proof = Some(Proof { conflict, finder }),
+            None => self.proof = Some(Proof { conflict, finder, search_version: None }),
             Some(held) if size(&conflict) <= size(&held.conflict) => held.conflict = conflict,
             Some(_) => return Ok(()),
         }
         self.revision += 1;
         Ok(())
+    }
+
+    /// Notes that what attempts have found so far is the work of `search_version`, or of one before.
+    pub(crate) fn attribute_to(&mut self, search_version: u32) {
+        let found = self.incumbents.iter_mut().chain(&mut self.success);
+        let versions = found.filter(|it| it.finder.is_some()).map(|it| &mut it.search_version);
+        for version in versions.chain(self.proof.as_mut().map(|it| &mut it.search_version)) {
+            version.get_or_insert(search_version);
+        }
     }
 
     /// Drops what is of no use to an attempt that knows of all below `known_below`.

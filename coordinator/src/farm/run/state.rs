@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::problem::ProblemHash;
 use shopfarm_common::result::Status;
 use shopfarm_common::run::{AttemptRow, Submission};
@@ -24,6 +25,8 @@ use crate::farm::workers::WorkerId;
 pub(crate) struct Checkpoint {
     pub finished: Ranges,
     pub statistics: Statistics,
+    #[serde(default)]
+    pub mixes_search_versions: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -46,6 +49,8 @@ pub(crate) struct Run {
     /// Its `elapsed` is the time before `running_since`.
     pub(in crate::farm) statistics: Statistics,
     pub(in crate::farm) running_since: Option<Timestamp>,
+    /// Some of its work was done by another search version, so no rerun would be the same.
+    pub(in crate::farm) mixes_search_versions: bool,
     /// Rows of the attempt log that nobody has taken yet.
     pub(in crate::farm) rows: Vec<AttemptRow>,
     /// By the end of their ranges. Leases with the same end are copies of the same work.
@@ -93,6 +98,7 @@ impl Run {
             findings,
             statistics: Statistics::default(),
             running_since: None,
+            mixes_search_versions: false,
             rows: Vec::new(),
             leases: BTreeSet::new(),
             running_leases: 0,
@@ -109,18 +115,35 @@ impl Run {
         self.running_since.get_or_insert(since);
     }
 
-    pub(crate) fn resume(&mut self, now: Timestamp, saved: Checkpoint, findings: Option<Findings>) {
+    /// Goes on from what a coordinator of `search_version` saved. Under another version the finished
+    /// numbers stay finished, and are counted under the strategies that they had then.
+    pub(crate) fn resume(
+        &mut self,
+        now: Timestamp,
+        search_version: u32,
+        saved: Checkpoint,
+        findings: Option<Findings>,
+    ) {
         self.ledger = Ledger::resume(saved.finished);
         self.statistics = saved.statistics;
+        self.mixes_search_versions = saved.mixes_search_versions;
         if let Some(findings) = findings {
             self.findings = findings;
+        }
+        if search_version != SEARCH_VERSION {
+            self.findings.attribute_to(search_version);
+            self.mixes_search_versions = true;
         }
         self.start_clock(now);
     }
 
     pub(crate) fn checkpoint(&self, now: Timestamp) -> Checkpoint {
         let statistics = Statistics { elapsed: self.elapsed(now), ..self.statistics.clone() };
-        Checkpoint { finished: self.ledger.finished.clone(), statistics }
+        Checkpoint {
+            finished: self.ledger.finished.clone(),
+            statistics,
+            mixes_search_versions: self.mixes_search_versions,
+        }
     }
 
     pub(crate) fn findings(&self) -> &Findings {

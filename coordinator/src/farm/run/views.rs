@@ -56,14 +56,20 @@ impl Run {
         let would_recur = prover.is_some()
             || self.has_all_it_needs()
             || findings.decisive().is_some_and(is_settled);
+        let found_by = match findings.valid() {
+            Some(best) => best.search_version,
+            None => findings.proof.as_ref().and_then(|proof| proof.search_version),
+        };
         RunResult {
             status,
             run: self.identity.name.clone(),
-            search_version: SEARCH_VERSION,
+            search_version: found_by.unwrap_or(SEARCH_VERSION),
             problem_hash: *self.hash.get_or_init(|| self.spec.problem.hash()),
             options: options.clone(),
             schedule: findings.valid().map(schedule),
-            reproducible: options.reproducible.then_some(would_recur),
+            reproducible: options
+                .reproducible
+                .then_some(would_recur && !self.mixes_search_versions),
             lower_bound: findings.lower_bound.filter(|_| prover.is_none()),
             winner: findings.valid().map_or(prover, |best| best.finder.clone()),
             conflict: findings.proof.as_ref().map(|proof| proof.conflict.clone()),

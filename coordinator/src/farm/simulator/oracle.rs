@@ -21,6 +21,7 @@ pub(super) fn check(
     result: &RunResult,
     log: &[AttemptRow],
     has_liars: bool,
+    was_upgraded: bool,
 ) -> Verdict {
     let Submission { problem, options, start } = &request.submission;
     let deadline = problem.jobs[0].deadline.unwrap();
@@ -51,6 +52,9 @@ pub(super) fn check(
     require(is_whole, || "the log and the statistics differ".into())?;
     require(logged.last() < options.max_attempts.as_ref(), || "it goes past its attempts".into())?;
 
+    if was_upgraded {
+        return require(result.reproducible != Some(true), || "it cannot be repeated".into());
+    }
     let is_cut_short = options.time_limit.is_some_and(|limit| result.statistics.elapsed >= limit);
     let is_complete = !is_cut_short && matches!(status, Status::Feasible | Status::Unknown);
     if !is_complete || !result.options.reproducible || has_liars {

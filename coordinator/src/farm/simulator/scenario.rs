@@ -44,6 +44,8 @@ pub(super) enum Incident {
     /// Its present leases never advance again, though its heartbeats go on.
     Hang(usize),
     CoordinatorCrash(Duration),
+    /// The checkpoints on disk become those of an earlier search, and the coordinator restarts.
+    Upgrade,
     Cancel(usize),
 }
 
@@ -136,13 +138,14 @@ fn request(random: &mut Xoshiro256PlusPlus) -> Request {
 
 fn incident(random: &mut Xoshiro256PlusPlus, workers: usize, runs: usize) -> Incident {
     let worker = random.random_range(0..workers);
-    match random.random_range(0..13) {
+    match random.random_range(0..14) {
         0..3 => Incident::Crash(worker),
         3 => Incident::Goodbye(worker),
         4..6 => Incident::Freeze(worker, time_within(random, 20)),
         6..8 => Incident::Partition(worker, time_within(random, 20)),
         8 => Incident::Hang(worker),
         9..12 => Incident::CoordinatorCrash(time_within(random, 3)),
+        12 => Incident::Upgrade,
         _ => Incident::Cancel(random.random_range(0..runs)),
     }
 }

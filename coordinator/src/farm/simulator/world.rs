@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use rand::RngExt;
+use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::run::AttemptRow;
 use shopfarm_proto::work::{HEARTBEAT_INTERVAL, LeaseId, Report, RunId, WorkerCommand};
 
@@ -42,6 +43,8 @@ enum Action {
 #[derive(Default)]
 struct Stored {
     checkpoint: Option<String>,
+    search_version: u32,
+    was_upgraded: bool,
     rows: Vec<AttemptRow>,
 }
 
@@ -190,6 +193,12 @@ impl World {
             Incident::Partition(place, time) => self.workers[place].cut_off_until = self.now + time,
             Incident::Hang(place) => self.workers[place].hang(),
             Incident::Cancel(run) => self.step(Event::Cancel(run as RunId))?,
+            Incident::Upgrade => {
+                for stored in self.disk.values_mut().filter(|it| it.checkpoint.is_some()) {
+                    (stored.search_version, stored.was_upgraded) = (SEARCH_VERSION - 1, true);
+                }
+                self.inject(Incident::CoordinatorCrash(Duration::ZERO))?;
+            }
             Incident::CoordinatorCrash(time) => {
                 if self.farm.take().is_some() {
                     self.plan(time, Action::Restart);
@@ -240,7 +249,7 @@ impl World {
         let mut run = Run::new(Identity { id, ..Identity::default() }, submission).unwrap();
         if let Some(saved) = &self.disk[&id].checkpoint {
             let (checkpoint, findings) = serde_json::from_str(saved).unwrap();
-            run.resume(self.now, checkpoint, findings);
+            run.resume(self.now, self.disk[&id].search_version, checkpoint, findings);
         }
         self.step(Event::Open(Box::new(run)))
     }
@@ -254,6 +263,7 @@ impl World {
             if let Some(run) = farm.run(id).filter(|_| !rows.is_empty()) {
                 stored.checkpoint =
                     serde_json::to_string(&(run.checkpoint(self.now), run.findings())).ok();
+                stored.search_version = SEARCH_VERSION;
                 stored.rows.extend(rows);
             }
         }
@@ -288,11 +298,18 @@ impl World {
     }
 
     fn announce(&mut self, Ended { run, result, rows, .. }: Ended) -> Verdict {
-        let mut log = self.disk.remove(&run).ok_or(format!("run {run} ends twice"))?.rows;
+        let Stored { rows: mut log, was_upgraded, .. } =
+            self.disk.remove(&run).ok_or(format!("run {run} ends twice"))?;
         log.extend(rows);
         self.record.ended_at.push(self.now);
         let has_liars = self.scenario.workers.iter().any(|worker| worker.lies);
-        let verdict = oracle::check(&self.scenario.runs[run as usize], &result, &log, has_liars);
+        let verdict = oracle::check(
+            &self.scenario.runs[run as usize],
+            &result,
+            &log,
+            has_liars,
+            was_upgraded,
+        );
         verdict.map_err(|broken| format!("run {run}: {broken}"))
     }
 
