@@ -71,8 +71,12 @@ impl LocalRun {
                 shared.step(&mut lock(&shared.state), Event::Report { worker: WORKER, report });
             }
         }));
-        let join =
-            Event::Join { worker: WORKER, name: "local".into(), threads: shared.worker.threads() };
+        let join = Event::Join {
+            worker: WORKER,
+            name: "local".into(),
+            threads: shared.worker.threads(),
+            process: 0,
+        };
         for event in [join, Event::Open(Box::new(run))] {
             shared.step(&mut lock(&shared.state), event);
         }

@@ -15,6 +15,8 @@ use crate::FarmError;
 
 pub type RunId = u64;
 pub type LeaseId = u64;
+/// A worker's process, through all its connections.
+pub type ProcessId = u64;
 
 pub const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(2);
 pub const MOST_ATTEMPTS_IN_LEASE: u64 = 16_384;

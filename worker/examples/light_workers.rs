@@ -119,6 +119,7 @@ impl Worker {
 async fn work(crowd: Rc<Crowd>, number: usize) -> Fallible<()> {
     let (outbox, messages) = mpsc::unbounded_channel();
     outbox.send(Message::Hello(v1::Hello {
+        process: 0,
         name: format!("light-{number}"),
         threads: 1,
         search_version: SEARCH_VERSION,
@@ -156,7 +157,7 @@ async fn work(crowd: Rc<Crowd>, number: usize) -> Fallible<()> {
             () = sleep_until(due.unwrap_or(worker.since)), if due.is_some() => worker.report(),
             _ = heartbeats.tick() => {
                 let advancing = worker.leases.keys().copied().collect();
-                Some(Message::Heartbeat(v1::Heartbeat { advancing }))
+                Some(Message::Heartbeat(v1::Heartbeat { advancing, short_of_memory: false }))
             }
         };
         if let Some(reply) = reply {

@@ -3,10 +3,12 @@
 //! This crate is internal to shopfarm. Its interface changes without notice.
 
 mod config;
+mod crash;
 mod dial;
 mod executor;
 mod host;
 mod idleness;
+mod memory;
 mod problems;
 mod session;
 

@@ -9,7 +9,9 @@ use shopfarm_common::problem::Problem;
 use shopfarm_proto::v1::coordinator_message::Message as Down;
 use shopfarm_proto::v1::work_client::WorkClient;
 use shopfarm_proto::v1::worker_message::Message as Up;
-use shopfarm_proto::work::{HEARTBEAT_INTERVAL, Lease, RunId, RunSpec, Worker, WorkerCommand};
+use shopfarm_proto::work::{
+    HEARTBEAT_INTERVAL, Lease, ProcessId, RunId, RunSpec, Worker, WorkerCommand,
+};
 use shopfarm_proto::{Channel, ErrorKind, FarmError, MOST_MESSAGE_BYTES, v1};
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tokio::task::{AbortHandle, JoinSet};
@@ -21,6 +23,7 @@ use tonic::Streaming;
 use crate::config::Config;
 use crate::executor::Executor;
 use crate::idleness::Idleness;
+use crate::memory::{MemoryWatch, SAMPLE_INTERVAL};
 use crate::problems::{self, Problems};
 
 const JOIN_TIMEOUT: Duration = Duration::from_secs(10);
@@ -32,6 +35,7 @@ pub(crate) struct Session {
     /// Leases and the pace of offers bound what is in here.
     outbox: UnboundedSender<Up>,
     executor: Executor,
+    memory: MemoryWatch,
     open: BTreeSet<RunId>,
     /// Runs whose problem is on its way.
     opening: BTreeMap<RunId, Opening>,
@@ -45,7 +49,11 @@ struct Opening {
 }
 
 impl Session {
-    pub(crate) async fn join(config: &Config, name: &str) -> Result<Self, FarmError> {
+    pub(crate) async fn join(
+        config: &Config,
+        name: &str,
+        process: ProcessId,
+    ) -> Result<Self, FarmError> {
         let channel = config.remote.channel().await?;
         let mut client = WorkClient::new(channel).max_decoding_message_size(MOST_MESSAGE_BYTES);
         let executor = Executor::with_thread_start(config.threads, crate::host::lower_own_priority);
@@ -53,13 +61,27 @@ impl Session {
         let reports = outbox.clone();
         executor.connect(Box::new(move |report| _ = reports.send(Up::Report((&report).into()))));
         let (name, threads) = (name.to_owned(), executor.threads() as u32);
-        _ = outbox.send(Up::Hello(v1::Hello { name, threads, search_version: SEARCH_VERSION }));
+        _ = outbox.send(Up::Hello(v1::Hello {
+            name,
+            threads,
+            search_version: SEARCH_VERSION,
+            process,
+        }));
         let messages = UnboundedReceiverStream::new(messages)
             .map(|message| v1::WorkerMessage { message: Some(message) });
         let joined = timeout(JOIN_TIMEOUT, client.join(messages)).await;
         let commands = joined.map_err(|_| gone("the coordinator does not answer"))??.into_inner();
         let (open, opening, fetches) = Default::default();
-        Ok(Self { client, commands, outbox, executor, open, opening, fetches })
+        Ok(Self {
+            client,
+            commands,
+            outbox,
+            executor,
+            memory: MemoryWatch::new("/"),
+            open,
+            opening,
+            fetches,
+        })
     }
 
     /// Ends well when the worker is to exit.
@@ -69,10 +91,14 @@ impl Session {
         idleness: &mut Idleness,
         mut shutdown: impl Future<Output = ()> + Unpin,
     ) -> Result<(), FarmError> {
-        let mut heartbeats = tokio::time::interval(HEARTBEAT_INTERVAL);
-        heartbeats.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let [mut heartbeats, mut samples] = [HEARTBEAT_INTERVAL, SAMPLE_INTERVAL].map(|period| {
+            let mut interval = tokio::time::interval(period);
+            interval.set_missed_tick_behavior(MissedTickBehavior::Delay);
+            interval
+        });
         loop {
-            if self.has_work() {
+            let has_work = self.has_work();
+            if has_work {
                 idleness.reset();
             }
             tokio::select! {
@@ -85,6 +111,11 @@ impl Session {
                     self.on_problem(run, problem, problems)?;
                 }
                 _ = heartbeats.tick() => self.send_heartbeat(),
+                _ = samples.tick(), if has_work || self.memory.is_short() => {
+                    if self.memory.sample() {
+                        self.send_heartbeat();
+                    }
+                }
                 () = idleness.expired() => if !self.has_work() {
                     tracing::info!("leaving, as there is no work");
                     break;
@@ -107,7 +138,10 @@ impl Session {
         let mut advancing = self.executor.advancing();
         let held_back = self.opening.values().flat_map(|opening| &opening.leases);
         advancing.extend(held_back.map(|lease| lease.id));
-        _ = self.outbox.send(Up::Heartbeat(v1::Heartbeat { advancing }));
+        _ = self.outbox.send(Up::Heartbeat(v1::Heartbeat {
+            advancing,
+            short_of_memory: self.memory.is_short(),
+        }));
     }
 
     fn on_command(&mut self, command: Down, problems: &mut Problems) -> Result<(), FarmError> {

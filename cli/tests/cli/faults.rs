@@ -30,30 +30,55 @@ fn a_frozen_worker_holds_nothing_up_and_comes_back_by_itself() {
 }
 
 #[test]
-fn sigterm_hands_leases_back_and_kills_fail_only_the_run_that_draws_them() {
+fn workers_that_are_stopped_from_outside_do_not_fail_a_run() {
     let mut desk = Desk::new();
     let mut coordinator = desk.start_coordinator();
     desk.write("shop.json", job_shop(190, 20));
     let run = detach(&desk, &format!("shop.json {ENDLESS}"));
-    let polite = desk.start_worker("polite");
-    wait_until_busy(&desk, 1);
-    polite.signal("TERM");
-    polite.wait().exits(0);
-    assert!(!coordinator.says("a worker left").contains("lost a worker"));
-
-    let mut kills = 0;
-    while status_of(&desk, &run)["status"] == "running" {
-        let victim = desk.start_worker(&format!("victim-{kills}"));
-        std::thread::sleep(std::time::Duration::from_millis(60));
-        drop(victim);
-        kills += 1;
+    let stop_one = |signal| {
+        let victim = desk.start_worker("victim");
+        wait_until_busy(&desk, 1);
+        victim.signal(signal);
+        let code = victim.wait().code;
         eventually("it is missed", || worker_names(&desk).is_empty().then_some(()));
+        code
+    };
+    assert_eq!(["TERM", "INT"].map(stop_one), [Some(0); 2]);
+    assert!(!coordinator.says("a worker left").contains("lost a worker"));
+    assert_eq!(["KILL"; 20].map(stop_one), [None; 20]);
+    assert_eq!(stop_one("HUP"), None);
+    let status = status_of(&desk, &run);
+    assert_eq!(status["status"], "running", "{status}");
+}
+
+#[test]
+fn a_problem_too_large_for_its_workers_fails_its_own_run_and_no_other() {
+    let mut desk = Desk::new();
+    let _coordinator = desk.start_coordinator();
+    // The paper's search needs 4,000 x 4,000 distances for it.
+    desk.write("shop.json", job_shop(200, 20));
+    let deadly = detach(&desk, &format!("shop.json {ENDLESS}"));
+    let healthy =
+        detach(&desk, &format!("{PLATING} --strategy dynamic --keep-going --max-attempts 300"));
+    let has_ended =
+        |run| !["queued", "running"].contains(&status_of(&desk, run)["status"].as_str().unwrap());
+    let mut crashes = 0;
+    while !has_ended(&deadly) {
+        let cramped = "ulimit -d 40000; exec shopfarm worker --threads 1 --exit-when-idle 1";
+        let ended = desk.shell(cramped);
+        if ended.code.is_none() {
+            ended.says("memory allocation").says("the worker crashed");
+            crashes += 1;
+        }
+        assert!(crashes < 20);
     }
-    assert!(kills >= 8, "{kills}");
-    let result = desk.run(&format!("wait {run} --json")).json(1);
+    assert!(crashes >= 8, "{crashes}");
+    let result = desk.run(&format!("wait {deadly} --json")).json(1);
     assert_eq!(result["status"], "failed");
+    assert!(result["error"]["message"].as_str().unwrap().contains("crashed (SIGABRT)"), "{result}");
+
     let _worker = desk.start_worker("survivor");
-    desk.run(&format!("submit {PLATING}")).exits(0);
+    assert_eq!(desk.run(&format!("wait {healthy} --json")).json(0)["statistics"]["attempts"], 300);
 }
 
 #[test]

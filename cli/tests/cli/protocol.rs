@@ -49,7 +49,7 @@ type Joined = (UnboundedSender<worker_message::Message>, Streaming<v1::Coordinat
 
 async fn join(channel: Channel, search_version: u32) -> Result<Joined, Status> {
     let (outbox, messages) = unbounded_channel();
-    let hello = v1::Hello { name: "by hand".into(), threads: 1, search_version };
+    let hello = v1::Hello { name: "by hand".into(), threads: 1, search_version, process: 0 };
     outbox.send(worker_message::Message::Hello(hello)).unwrap();
     let messages =
         UnboundedReceiverStream::new(messages).map(|it| v1::WorkerMessage { message: Some(it) });

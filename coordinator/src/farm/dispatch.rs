@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::time::Duration;
 
-use shopfarm_proto::work::{HEARTBEAT_INTERVAL, LeaseId, RunId, Work};
+use shopfarm_proto::work::{LeaseId, RunId, Work};
 
 use super::leases::Kind;
 use super::run::Run;
@@ -110,9 +110,7 @@ impl Farm {
                 && state.running_leases_of(run.identity.id)
                     < state.threads.div_ceil(self.contenders())
         };
-        let is_silent = |state: &WorkerState| {
-            self.is_remote && self.now > state.last_heard + 2 * HEARTBEAT_INTERVAL
-        };
+        let is_silent = |state: &WorkerState| self.is_remote && state.is_silent(self.now);
         let mut candidates = (self.workers.least_loaded().take(MOST_PASSED_OVER))
             .take_while(|(_, state)| may_overlap || is_free(state));
         let suits = |&(id, state): &(WorkerId, &WorkerState)| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::RunResult;
 use shopfarm_common::run::{AttemptRow, RunSummary};
-use shopfarm_proto::work::{LeaseId, Report, RunId, WorkerCommand};
+use shopfarm_proto::work::{LeaseId, ProcessId, Report, RunId, WorkerCommand};
 
 use super::run::Run;
 use super::workers::WorkerId;
@@ -16,10 +16,12 @@ pub(crate) enum Event {
         worker: WorkerId,
         name: Arc<str>,
         threads: usize,
+        process: ProcessId,
     },
     Heartbeat {
         worker: WorkerId,
         advancing: Vec<LeaseId>,
+        is_short_of_memory: bool,
     },
     Report {
         worker: WorkerId,
@@ -28,6 +30,11 @@ pub(crate) enum Event {
     Leave {
         worker: WorkerId,
         said_goodbye: bool,
+    },
+    /// It may come before or after the `Leave` of the connection that it ended.
+    Crash {
+        process: ProcessId,
+        cause: String,
     },
     Open(Box<Run>),
     Cancel(RunId),

@@ -9,6 +9,7 @@ pub(crate) enum Fault {
     CrownsFirstToReport,
     GivesUnfinishedAttempts,
     EndsWithoutCancelling,
+    BlamesEveryLoss,
 }
 
 #[cfg(test)]

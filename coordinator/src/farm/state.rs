@@ -1,15 +1,16 @@
 //! All that the state machine holds.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use shopfarm_common::attempt::Outcome;
 use shopfarm_common::run::AttemptRow;
-use shopfarm_proto::work::{LeaseId, RunId};
+use shopfarm_proto::work::{LeaseId, ProcessId, RunId};
 
 use super::clock::Timestamp;
 use super::events::Command;
 use super::leases::ActiveLease;
 use super::run::Run;
+use super::work::LostWork;
 use super::workers::Workers;
 
 #[derive(Debug, Default)]
@@ -27,6 +28,8 @@ pub(crate) struct Farm {
     pub(super) last_lease: LeaseId,
     /// Leases that have begun to run, and may want a lease queued behind them.
     pub(super) unfollowed: Vec<LeaseId>,
+    /// What the workers that were lost last held, newest first, in case they say that they crashed.
+    pub(super) unexplained: VecDeque<(ProcessId, Vec<LostWork>)>,
     pub(super) commands: Vec<Command>,
     pub(super) attempts: [u64; Outcome::ALL.len()],
     pub(super) lost_leases: u64,

@@ -19,12 +19,15 @@ impl Farm {
         self.now = self.now.max(now);
         let may_free_something = !matches!(event, Event::Heartbeat { .. });
         match event {
-            Event::Join { worker, name, threads } => {
-                self.workers.add(self.now, worker, name, threads)
+            Event::Join { worker, name, threads, process } => {
+                self.workers.add(self.now, worker, name, threads, process)
             }
-            Event::Heartbeat { worker, advancing } => self.on_heartbeat(worker, &advancing),
+            Event::Heartbeat { worker, advancing, is_short_of_memory } => {
+                self.on_heartbeat(worker, &advancing, is_short_of_memory)
+            }
             Event::Report { worker, report } => _ = self.on_report(worker, report),
             Event::Leave { worker, said_goodbye } => self.on_leave(worker, said_goodbye),
+            Event::Crash { process, cause } => self.on_crash(process, &cause),
             Event::Open(run) => self.on_open(*run),
             Event::Cancel(run) => self.end(run, Status::Cancelled, None),
             Event::Tick => self.on_tick(),

@@ -52,7 +52,12 @@ impl Bench {
     }
 
     fn join(&mut self, worker: WorkerId) {
-        self.step(Event::Join { worker, name: format!("w{worker}").into(), threads: 1 });
+        self.step(Event::Join {
+            worker,
+            name: format!("w{worker}").into(),
+            threads: 1,
+            process: worker,
+        });
     }
 
     fn open(&mut self, id: RunId, deadline: Time, options: RunOptions, start: Option<Schedule>) {
@@ -70,7 +75,7 @@ impl Bench {
             for &worker in alive {
                 let advancing =
                     self.farm.workers.get(worker).unwrap().leases.iter().copied().collect();
-                self.step(Event::Heartbeat { worker, advancing });
+                self.step(Event::Heartbeat { worker, advancing, is_short_of_memory: false });
             }
             self.step(Event::Tick);
         }
@@ -342,31 +347,75 @@ fn a_slow_worker_does_not_hold_up_the_end() {
     assert_eq!((statistics.attempts(), statistics.cancelled), (2, 0));
 }
 
-#[test]
-fn a_problem_that_kills_workers_fails_only_its_own_run() {
+fn vanish(bench: &mut Bench, worker: WorkerId) {
+    bench.step(Event::Leave { worker, said_goodbye: false });
+}
+
+fn crash(bench: &mut Bench, process: WorkerId) {
+    bench.step(Event::Crash { process, cause: "SIGSEGV".into() });
+}
+
+fn tell_of_memory(bench: &mut Bench, worker: WorkerId, is_short_of_memory: bool) {
+    bench.step(Event::Heartbeat { worker, advancing: vec![], is_short_of_memory });
+}
+
+/// Opens two runs, and ends each of 40 workers in turn that is lent the second.
+fn after_ending_workers(end: impl Fn(&mut Bench, WorkerId)) -> BTreeMap<RunId, RunResult> {
     let mut bench = Bench::with_workers(0);
-    (1..3).for_each(|run| bench.open(run, LOOSE_DEADLINE, named("learning"), None));
-    for worker in 0..20 {
+    let one_attempt = || RunOptions { max_attempts: Some(1), ..named("learning") };
+    (1..3).for_each(|run| bench.open(run, LOOSE_DEADLINE, one_attempt(), None));
+    for worker in 0..40 {
         bench.join(worker);
-        bench.wait(SECOND, &[worker]);
+        bench.wait(SECOND / 10, &[worker]);
         if bench.lent.iter().any(|(holder, lease)| (*holder, lease.run) == (worker, 2)) {
-            bench.step(Event::Leave { worker, said_goodbye: false });
+            end(&mut bench, worker);
         }
+        bench.step(Event::Leave { worker, said_goodbye: true });
     }
-    assert_eq!(
-        bench.results.iter().map(|(&run, it)| (run, it.status)).collect::<Vec<_>>(),
-        [(2, Status::Failed)]
-    );
+    bench.results
 }
 
 #[test]
-fn workers_that_say_goodbye_count_against_nobody() {
-    let mut bench = Bench::with_workers(0);
-    bench.open(1, LOOSE_DEADLINE, named("learning"), None);
-    for worker in 0..50 {
-        bench.join(worker);
-        bench.wait(SECOND, &[worker]);
-        bench.step(Event::Leave { worker, said_goodbye: true });
+fn a_problem_that_kills_workers_fails_only_its_own_run() {
+    let fails_as = |cause: &str, end: fn(&mut Bench, WorkerId)| {
+        let results = after_ending_workers(end);
+        assert_eq!(results.keys().collect::<Vec<_>>(), [&2], "{cause}");
+        assert_eq!(results[&2].status, Status::Failed);
+        assert!(results[&2].error.as_ref().unwrap().contains(cause), "{results:?}");
+    };
+    fails_as("crashed (SIGSEGV)", |bench, worker| {
+        vanish(bench, worker);
+        crash(bench, worker);
+    });
+    fails_as("crashed (SIGSEGV)", |bench, worker| {
+        crash(bench, worker);
+        vanish(bench, worker);
+    });
+    fails_as("ran out of memory", |bench, worker| {
+        tell_of_memory(bench, worker, true);
+        vanish(bench, worker);
+    });
+}
+
+#[test]
+fn workers_that_are_stopped_from_outside_count_against_nobody() {
+    let ends: [fn(&mut Bench, WorkerId); 5] = [
+        vanish,
+        |bench, worker| bench.step(Event::Leave { worker, said_goodbye: true }),
+        |bench, _| bench.wait(11 * SECOND, &[]),
+        // Frozen just after a message that names no lease, so that its leases are overdue first.
+        |bench, worker| {
+            bench.wait(SECOND, &[]);
+            tell_of_memory(bench, worker, false);
+            bench.wait(11 * SECOND, &[]);
+        },
+        |bench, worker| {
+            tell_of_memory(bench, worker, true);
+            tell_of_memory(bench, worker, false);
+            vanish(bench, worker);
+        },
+    ];
+    for end in ends {
+        assert_eq!(after_ending_workers(end), BTreeMap::new());
     }
-    assert_eq!((bench.results.len(), bench.numbers(49)), (0, 0..1));
 }

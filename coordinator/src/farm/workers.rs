@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-use shopfarm_proto::work::{LeaseId, RunId};
+use shopfarm_proto::work::{HEARTBEAT_INTERVAL, LeaseId, ProcessId, RunId};
 
 use super::clock::Timestamp;
 
@@ -15,6 +15,8 @@ pub(crate) type WorkerId = u64;
 pub(crate) struct WorkerState {
     pub name: Arc<str>,
     pub threads: usize,
+    pub process: ProcessId,
+    pub is_short_of_memory: bool,
     /// Leases that want a thread now. With more of them than threads, the worker takes turns.
     pub running_leases: usize,
     pub running_by_run: BTreeMap<RunId, usize>,
@@ -32,6 +34,11 @@ impl WorkerState {
 
     pub(crate) fn busy(&self) -> usize {
         self.running_leases.min(self.threads)
+    }
+
+    /// It may be frozen, gone or cut off.
+    pub(crate) fn is_silent(&self, now: Timestamp) -> bool {
+        now > self.last_heard + 2 * HEARTBEAT_INTERVAL
     }
 
     fn place(&self, id: WorkerId) -> Place {
@@ -52,10 +59,19 @@ pub(crate) struct Workers {
 }
 
 impl Workers {
-    pub(crate) fn add(&mut self, now: Timestamp, id: WorkerId, name: Arc<str>, threads: usize) {
+    pub(crate) fn add(
+        &mut self,
+        now: Timestamp,
+        id: WorkerId,
+        name: Arc<str>,
+        threads: usize,
+        process: ProcessId,
+    ) {
         let worker = WorkerState {
             name,
             threads: threads.max(1),
+            process,
+            is_short_of_memory: false,
             running_leases: 0,
             running_by_run: BTreeMap::new(),
             leases: BTreeSet::new(),

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use prost::bytes::Bytes;
-use shopfarm_proto::work::{RunId, WorkerCommand};
+use shopfarm_proto::work::{ProcessId, RunId, WorkerCommand};
 use shopfarm_proto::{ErrorKind, FarmError};
 use tokio::sync::{Notify, mpsc, oneshot, watch};
 
@@ -68,13 +68,18 @@ impl Handle {
         }
     }
 
-    pub(crate) fn join(&self, name: &str, threads: usize) -> Result<WorkerConnection, FarmError> {
+    pub(crate) fn join(
+        &self,
+        name: &str,
+        threads: usize,
+        process: ProcessId,
+    ) -> Result<WorkerConnection, FarmError> {
         // Several times what a worker can be owed at once. One that reads so slowly is dropped.
         let (sender, commands) = mpsc::channel(4096 + 64 * threads);
         let (presence, dismissed) = oneshot::channel();
         let worker = self.state().add_link(Link { commands: sender, _presence: presence })?;
         tracing::info!(worker = name, threads, "a worker joined");
-        self.step(Event::Join { worker, name: name.into(), threads });
+        self.step(Event::Join { worker, name: name.into(), threads, process });
         Ok(WorkerConnection { worker, commands, dismissed })
     }
 

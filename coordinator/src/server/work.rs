@@ -18,6 +18,7 @@ use crate::hub::{Handle, WorkerConnection};
 
 const HELLO_TIMEOUT: Duration = Duration::from_secs(10);
 const MOST_NAME_BYTES: usize = 255;
+const MOST_CAUSE_BYTES: usize = 512;
 /// Every fetch shares one copy of the problem, and holds only a piece of its own.
 const PIECE_BYTES: usize = 32 << 10;
 
@@ -35,7 +36,7 @@ impl Work for WorkService {
         let mut messages = request.into_inner();
         let hello = read_hello(&mut messages).await?;
         let WorkerConnection { worker, commands, dismissed } =
-            self.0.join(&hello.name, hello.threads as usize)?;
+            self.0.join(&hello.name, hello.threads as usize, hello.process)?;
         let hub = self.0.clone();
         tokio::spawn(async move {
             tokio::select! {
@@ -62,6 +63,19 @@ impl Work for WorkService {
             (!data.is_empty()).then_some(Ok(v1::ProblemPiece { data }))
         });
         Ok(Response::new(Box::pin(tokio_stream::iter(pieces))))
+    }
+
+    async fn report_crash(
+        &self,
+        request: Request<v1::Crash>,
+    ) -> Result<Response<v1::CrashReply>, Status> {
+        let v1::Crash { process, mut cause } = request.into_inner();
+        if process == 0 {
+            return Err(FarmError::bad_input("process is missing").into());
+        }
+        cause.truncate(cause.floor_char_boundary(MOST_CAUSE_BYTES));
+        self.0.step(Event::Crash { process, cause });
+        Ok(Response::new(v1::CrashReply {}))
     }
 }
 
@@ -98,8 +112,12 @@ async fn listen(
 ) -> bool {
     while let Ok(Some(v1::WorkerMessage { message })) = messages.message().await {
         match message {
-            Some(Message::Heartbeat(v1::Heartbeat { advancing })) => {
-                hub.step(Event::Heartbeat { worker, advancing });
+            Some(Message::Heartbeat(v1::Heartbeat { advancing, short_of_memory })) => {
+                hub.step(Event::Heartbeat {
+                    worker,
+                    advancing,
+                    is_short_of_memory: short_of_memory,
+                });
             }
             Some(Message::Report(report)) => match report.try_into() {
                 Ok(report) => hub.step(Event::Report { worker, report }),

@@ -55,6 +55,7 @@ fn every_planted_fault_is_caught() {
         (Fault::CrownsFirstToReport, "a sequential run"),
         (Fault::GivesUnfinishedAttempts, "a sequential run"),
         (Fault::EndsWithoutCancelling, "not told"),
+        (Fault::BlamesEveryLoss, "cannot be Failed"),
     ] {
         PLANTED.set(Some(fault));
         let failure = |seed| Some((seed, World::new(Scenario::random(seed), false).play().err()?));

@@ -33,7 +33,7 @@ pub(super) fn check(
         Status::Feasible => makespan.is_some(),
         Status::Infeasible => deadline == IMPOSSIBLE_DEADLINE && result.conflict.is_some(),
         Status::Unknown => makespan.is_none() && result.conflict.is_none(),
-        Status::Failed => request.is_poison,
+        Status::Failed => request.death.is_some_and(|death| !death.is_from_outside()),
         _ => status == Status::Cancelled,
     };
     require(is_fitting, || format!("it cannot be {status:?}: {:?}", result.error))?;

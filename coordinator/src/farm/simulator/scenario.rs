@@ -13,8 +13,10 @@ use super::search::{self, IMPOSSIBLE_DEADLINE, LOOSE_DEADLINE};
 use super::worker::Profile;
 use crate::farm::Timestamp;
 
-/// The attempt of a poisonous run that kills whoever makes it.
-pub(super) const POISON: u64 = 3;
+/// The attempt at which a run's [`Death`] strikes.
+pub(super) const DEADLY_ATTEMPT: u64 = 3;
+/// How often it strikes from outside: far more than would fail a run that was to blame.
+pub(super) const OUTSIDE_DEATHS: u32 = 12;
 
 pub(super) struct Scenario {
     pub random: Xoshiro256PlusPlus,
@@ -31,13 +33,30 @@ pub(super) struct Scenario {
 pub(super) struct Request {
     pub at: Timestamp,
     pub submission: Submission,
-    pub is_poison: bool,
+    pub death: Option<Death>,
+}
+
+/// What befalls whoever begins the deadly attempt.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Death {
+    Crash,
+    OutOfMemory,
+    Hang,
+    Killed,
+    /// Its machine is gone, so its connection never closes.
+    Preempted,
+}
+
+impl Death {
+    pub(super) fn is_from_outside(self) -> bool {
+        matches!(self, Self::Killed | Self::Preempted)
+    }
 }
 
 /// Workers and runs are named by their place in the scenario.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Incident {
-    Crash(usize),
+    Kill(usize),
     Goodbye(usize),
     Freeze(usize, Duration),
     Partition(usize, Duration),
@@ -86,12 +105,12 @@ impl Scenario {
             Submission { problem: search::problem(LOOSE_DEADLINE), options, start: None };
         let at = Duration::from_secs(1);
         let crash = |worker| {
-            (at + Duration::from_millis(500) + time_within(&mut random, 1), Incident::Crash(worker))
+            (at + Duration::from_millis(500) + time_within(&mut random, 1), Incident::Kill(worker))
         };
         Self {
             incidents: (0..workers).step_by(20).map(crash).collect(),
             random,
-            runs: vec![Request { at, submission, is_poison: false }],
+            runs: vec![Request { at, submission, death: None }],
             workers: vec![Profile { threads: 1, slowness: 1, lies: false }; workers],
             noise: 0.0,
             longest_delay_ms: 1,
@@ -133,13 +152,15 @@ fn request(random: &mut Xoshiro256PlusPlus) -> Request {
         [random.random_range(0..4)];
     let submission =
         Submission { problem: search::problem(deadline), options, start: start.map(Arc::new) };
-    Request { at: time_within(random, 1), submission, is_poison: random.random_ratio(1, 20) }
+    let deaths = [Death::Crash, Death::OutOfMemory, Death::Hang, Death::Killed, Death::Preempted];
+    let death = deaths.get(random.random_range(0..40)).copied();
+    Request { at: time_within(random, 1), submission, death }
 }
 
 fn incident(random: &mut Xoshiro256PlusPlus, workers: usize, runs: usize) -> Incident {
     let worker = random.random_range(0..workers);
     match random.random_range(0..14) {
-        0..3 => Incident::Crash(worker),
+        0..3 => Incident::Kill(worker),
         3 => Incident::Goodbye(worker),
         4..6 => Incident::Freeze(worker, time_within(random, 20)),
         6..8 => Incident::Partition(worker, time_within(random, 20)),

@@ -127,8 +127,11 @@ impl Worker {
         (has_won || report.figures.len() == 3).then(|| std::mem::replace(report, next))
     }
 
-    pub(super) fn hang(&mut self) {
-        self.tasks.values_mut().for_each(|task| task.is_hung = task.has_begun);
+    /// Stalls one lease, or all that have begun.
+    pub(super) fn hang(&mut self, lease: Option<LeaseId>) {
+        let tasks =
+            self.tasks.values_mut().filter(|task| lease.is_none_or(|id| id == task.lease.id));
+        tasks.for_each(|task| task.is_hung = task.has_begun);
     }
 
     pub(super) fn advancing(&self) -> Vec<LeaseId> {

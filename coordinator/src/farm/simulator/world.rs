@@ -8,7 +8,7 @@ use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::run::AttemptRow;
 use shopfarm_proto::work::{HEARTBEAT_INTERVAL, LeaseId, Report, RunId, WorkerCommand};
 
-use super::scenario::{Incident, POISON, Scenario};
+use super::scenario::{DEADLY_ATTEMPT, Death, Incident, OUTSIDE_DEATHS, Scenario};
 use super::verdict::{Verdict, require};
 use super::worker::Worker;
 use super::{invariants, oracle};
@@ -30,7 +30,8 @@ enum Action {
     AttemptEnds(Link, LeaseId),
     CommandArrives(Link, WorkerCommand),
     ReportArrives(WorkerId, Report),
-    HeartbeatArrives(WorkerId, Vec<LeaseId>),
+    HeartbeatArrives(WorkerId, Vec<LeaseId>, bool),
+    CrashArrives(WorkerId),
     WorkerSeesClose(Link),
     CoordinatorSeesClose(WorkerId, bool),
     Tick,
@@ -68,6 +69,7 @@ pub(super) struct World {
     workers: Vec<Worker>,
     /// The worker behind each connection that there has been.
     places: Vec<usize>,
+    outside_deaths: BTreeMap<RunId, u32>,
     record: Record,
 }
 
@@ -93,6 +95,7 @@ impl World {
             farm: Some(Farm::new(true)),
             disk: BTreeMap::new(),
             places: Vec::new(),
+            outside_deaths: BTreeMap::new(),
             record: Record::default(),
         }
     }
@@ -144,7 +147,7 @@ impl World {
             }
             Dial(place) => self.dial(place)?,
             Heartbeat(link @ (place, session)) => {
-                self.send(place, HeartbeatArrives(session, self.workers[place].advancing()));
+                self.send(place, HeartbeatArrives(session, self.workers[place].advancing(), false));
                 self.plan(HEARTBEAT_INTERVAL, Heartbeat(link));
             }
             AttemptEnds(link @ (place, session), lease) => {
@@ -159,8 +162,11 @@ impl World {
             }
             WorkerSeesClose((place, _)) => self.disconnect(place, false),
             ReportArrives(worker, report) => self.step(Event::Report { worker, report })?,
-            HeartbeatArrives(worker, advancing) => {
-                self.step(Event::Heartbeat { worker, advancing })?
+            HeartbeatArrives(worker, advancing, is_short_of_memory) => {
+                self.step(Event::Heartbeat { worker, advancing, is_short_of_memory })?
+            }
+            CrashArrives(process) => {
+                self.step(Event::Crash { process, cause: "SIGABRT".into() })?
             }
             CoordinatorSeesClose(worker, said_goodbye) => {
                 self.step(Event::Leave { worker, said_goodbye })?
@@ -187,11 +193,11 @@ impl World {
 
     fn inject(&mut self, incident: Incident) -> Verdict {
         match incident {
-            Incident::Crash(place) => self.disconnect(place, false),
+            Incident::Kill(place) => self.disconnect(place, false),
             Incident::Goodbye(place) => self.disconnect(place, true),
             Incident::Freeze(place, time) => self.workers[place].frozen_until = self.now + time,
             Incident::Partition(place, time) => self.workers[place].cut_off_until = self.now + time,
-            Incident::Hang(place) => self.workers[place].hang(),
+            Incident::Hang(place) => self.workers[place].hang(None),
             Incident::Cancel(run) => self.step(Event::Cancel(run as RunId))?,
             Incident::Upgrade => {
                 for stored in self.disk.values_mut().filter(|it| it.checkpoint.is_some()) {
@@ -215,7 +221,7 @@ impl World {
         self.workers[place].session = Some(worker);
         self.plan(HEARTBEAT_INTERVAL, Action::Heartbeat((place, worker)));
         let (name, threads) = (place.to_string().into(), self.workers[place].profile.threads);
-        self.step(Event::Join { worker, name, threads })
+        self.step(Event::Join { worker, name, threads, process: worker })
     }
 
     /// The worker forgets everything, and dials again after a while.
@@ -235,12 +241,32 @@ impl World {
 
     fn begin_attempts(&mut self, link @ (place, _): Link) {
         for (lease, time) in self.workers[place].begin() {
-            let is_deadly =
-                |(run, number)| self.scenario.runs[run as usize].is_poison && number == POISON;
-            if self.workers[place].position(lease).is_some_and(is_deadly) {
-                return self.plan(Duration::from_millis(1), Action::WorkerSeesClose(link));
+            let (run, number) = self.workers[place].position(lease).unwrap();
+            match self.scenario.runs[run as usize].death.filter(|_| number == DEADLY_ATTEMPT) {
+                Some(Death::Hang) => self.workers[place].hang(Some(lease)),
+                Some(death) if self.strikes(run, death) => return self.die(link, death),
+                _ => self.plan(time, Action::AttemptEnds(link, lease)),
             }
-            self.plan(time, Action::AttemptEnds(link, lease));
+        }
+    }
+
+    fn strikes(&mut self, run: RunId, death: Death) -> bool {
+        let count = self.outside_deaths.entry(run).or_default();
+        *count += 1;
+        !death.is_from_outside() || *count <= OUTSIDE_DEATHS
+    }
+
+    fn die(&mut self, (place, session): Link, death: Death) {
+        match death {
+            Death::OutOfMemory => {
+                self.send(place, Action::HeartbeatArrives(session, Vec::new(), true))
+            }
+            Death::Preempted => self.workers[place].cut_off_until = Timestamp::MAX,
+            _ => {}
+        }
+        self.disconnect(place, false);
+        if matches!(death, Death::Crash) {
+            self.send(place, Action::CrashArrives(session));
         }
     }
 

@@ -1,4 +1,4 @@
-//! Tells a problem that kills its workers from workers that just die.
+//! How often the same work has been lost, and how often by its own doing.
 //!
 //! Only work that is lost again before it is ever finished counts against a run.
 
@@ -6,23 +6,33 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
 
+use shopfarm_proto::work::RunId;
+
 use super::ledger::Ledger;
 use crate::farm::clock::Timestamp;
 
-/// Eight quick losses of the same work fail a run, or 32 slow ones: in a night on cheap machines,
-/// a long attempt loses several through no fault of its own.
-const FATAL_BLAME: u32 = 32;
-const QUICK_BLAME: u32 = 4;
-const QUICK: Duration = Duration::from_secs(60);
-/// From here a run gets workers to itself for a while, so that it is not blamed for another's doing.
-const SUSPICIOUS_BLAME: u32 = 12;
+/// A run fails when the same work has been blamed so often.
+const FATAL_BLAME: u32 = 8;
+/// After so many losses, whatever their cause, a run gets workers to itself for a while. It then
+/// takes no other run's work down, and is not blamed for another's doing.
+const SUSPICIOUS_LOSSES: u32 = 3;
 const SUSPICION_LASTS: Duration = Duration::from_secs(30);
 /// When a rack goes down, work hops from one dead worker to the next. That is one loss.
 const SAME_ACCIDENT: Duration = Duration::from_millis(50);
 
+/// The unfinished attempts of a lease that was lost.
+#[derive(Debug)]
+pub(crate) struct LostWork {
+    pub run: RunId,
+    pub numbers: Range<u64>,
+    /// No other run can have been the cause.
+    pub was_alone: bool,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Loss {
     start: u64,
+    count: u32,
     blame: u32,
     at: Timestamp,
 }
@@ -35,32 +45,35 @@ pub(crate) struct Losses {
 }
 
 impl Losses {
-    /// Notes that `numbers` were lost after running for `age`. Returns whether the run is to fail.
-    pub(crate) fn record(
-        &mut self,
-        now: Timestamp,
-        numbers: Range<u64>,
-        age: Duration,
-        was_alone: bool,
-    ) -> bool {
-        let (mut blame, mut last) = (0, None);
-        while let Some((&end, &loss)) = self.ranges.range(numbers.start + 1..).next()
-            && loss.start < numbers.end
-        {
+    pub(crate) fn record(&mut self, now: Timestamp, numbers: Range<u64>) {
+        let (mut count, mut blame, mut last) = (0, 0, None);
+        while let Some((end, &mut loss)) = self.first_overlapping(&numbers) {
             self.ranges.remove(&end);
-            (blame, last) = (blame.max(loss.blame), last.max(Some(loss.at)));
+            (count, blame) = (count.max(loss.count), blame.max(loss.blame));
+            last = last.max(Some(loss.at));
         }
         let at = last.filter(|&last| now < last + SAME_ACCIDENT).unwrap_or_else(|| {
-            if was_alone || blame < SUSPICIOUS_BLAME {
-                blame += if age < QUICK { QUICK_BLAME } else { 1 };
-            }
+            count += 1;
             now
         });
-        if blame >= SUSPICIOUS_BLAME {
+        if count >= SUSPICIOUS_LOSSES {
             self.suspect_until = now + SUSPICION_LASTS;
         }
-        self.ranges.insert(numbers.end, Loss { start: numbers.start, blame, at });
-        blame >= FATAL_BLAME
+        self.ranges.insert(numbers.end, Loss { start: numbers.start, count, blame, at });
+    }
+
+    /// Holds a recorded loss against the run. Returns whether the run is to fail.
+    pub(crate) fn blame(&mut self, lost: &LostWork) -> bool {
+        let Some((_, loss)) = self.first_overlapping(&lost.numbers) else { return false };
+        if lost.was_alone || loss.blame < SUSPICIOUS_LOSSES {
+            loss.blame += 1;
+        }
+        loss.blame >= FATAL_BLAME
+    }
+
+    fn first_overlapping(&mut self, numbers: &Range<u64>) -> Option<(u64, &mut Loss)> {
+        let (&end, loss) = self.ranges.range_mut(numbers.start + 1..).next()?;
+        (loss.start < numbers.end).then_some((end, loss))
     }
 
     pub(crate) fn is_suspect(&self, now: Timestamp) -> bool {

@@ -6,6 +6,6 @@ mod pace;
 mod ranges;
 
 pub(super) use self::ledger::Ledger;
-pub(super) use self::losses::Losses;
+pub(super) use self::losses::{Losses, LostWork};
 pub(super) use self::pace::Pace;
 pub(super) use self::ranges::Ranges;
