@@ -19,6 +19,15 @@ pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
+pub fn copy_files(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        if entry.path().is_file() {
+            fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
+        }
+    }
+}
+
 pub fn eventually<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
     let started = Instant::now();
     loop {
@@ -50,13 +59,8 @@ impl Desk {
         let environment =
             vec![("SHOPFARM_COORDINATOR", format!("http://{}", port.local_addr().unwrap()))];
         let desk = Self { folder, environment, processes: AtomicU32::new(0), _closed_port: port };
-        fs::create_dir(desk.path("examples")).unwrap();
         fs::create_dir(desk.path("streams")).unwrap();
-        for entry in fs::read_dir(repository().join("examples")).unwrap().map(Result::unwrap) {
-            if entry.path().is_file() {
-                fs::copy(entry.path(), desk.path("examples").join(entry.file_name())).unwrap();
-            }
-        }
+        copy_files(&repository().join("examples"), &desk.path("examples"));
         desk
     }
 
@@ -104,7 +108,13 @@ impl Desk {
 
     /// Starts a coordinator on a free port, and points later commands at it.
     pub fn start_coordinator(&mut self) -> Process {
-        let mut coordinator = self.start("coordinator --listen 127.0.0.1:0 --data-dir data");
+        self.start_coordinator_by("exec")
+    }
+
+    /// `prefix` is what stands before the command in a shell.
+    pub fn start_coordinator_by(&mut self, prefix: &str) -> Process {
+        let command = format!("{prefix} shopfarm coordinator --listen 127.0.0.1:0 --data-dir data");
+        let mut coordinator = self.start_shell(&command);
         let url = coordinator.url();
         self.set("SHOPFARM_COORDINATOR", &url);
         coordinator
@@ -149,6 +159,10 @@ pub struct Process {
 }
 
 impl Process {
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
     pub fn signal(&self, name: &str) {
         let kill = format!("kill -{name} {}", self.child.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
