@@ -1,4 +1,4 @@
-//! Real processes that are frozen, ended, starved of disk or started twice.
+//! Real processes that are frozen, ended, starved of memory or started twice.
 
 use serde_json::Value;
 
@@ -126,35 +126,10 @@ fn a_folder_in_use_or_from_a_newer_release_is_refused_untouched() {
 }
 
 #[test]
-fn a_full_disk_refuses_clearly_and_loses_nothing() {
-    let mut desk = Desk::new();
-    let mut cramped = desk.start_shell(
-        "ulimit -f 400; exec shopfarm coordinator --listen 127.0.0.1:0 --data-dir data",
-    );
-    desk.set("SHOPFARM_COORDINATOR", &cramped.url());
-    desk.write("huge.json", job_shop(3000, 20));
-    // This one fits, but its result does not.
-    desk.write("large.json", job_shop(700, 20));
-    desk.run("submit huge.json --detach").exits(1).says("disk");
-    let run = detach(&desk, "large.json");
-    let worker = desk.start_worker("w");
-    desk.run(&format!("wait {run}")).exits(1).says("will be stored once there is room");
-    drop((cramped, worker));
-
-    let _farm = [desk.start_coordinator(), desk.start_worker("w")];
-    assert_eq!(items(&desk.run("status --json").json(0)["runs"]).len(), 1);
-    desk.run(&format!("wait {run} --output plan.json")).exits(0);
-    desk.run("check large.json plan.json").exits(0);
-}
-
-#[test]
 fn connections_past_the_limit_are_told_so() {
     let mut desk = Desk::new();
-    let mut coordinator = desk.start_shell(
-        "ulimit -n 70; exec shopfarm coordinator --listen 127.0.0.1:0 --data-dir data",
-    );
+    let mut coordinator = desk.start_coordinator_by("ulimit -n 70; exec");
     let url = coordinator.url();
-    desk.set("SHOPFARM_COORDINATOR", &url);
     let connect = |_| std::net::TcpStream::connect(url.replace("http://", "")).unwrap();
     let crowd: Vec<_> = (0..6).map(connect).collect();
     desk.run("status").exits(1).says("limit of 6 connections");

@@ -8,6 +8,7 @@ mod compatibility;
 mod farm;
 mod faults;
 mod files;
+mod full_disk;
 mod harness;
 mod manual;
 mod problems;

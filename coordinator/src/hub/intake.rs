@@ -163,7 +163,10 @@ impl Handle {
         for identity in store.open_runs()? {
             if let Err(error) = self.resume(store, identity.clone()) {
                 tracing::error!(run = identity.name, %error, "a run cannot be resumed");
-                store.update(identity.id, &failure(identity.clone(), &error))?;
+                // On a full disk, the coordinator must still start so that runs can be deleted.
+                if let Err(error) = store.update(identity.id, &failure(identity.clone(), &error)) {
+                    tracing::error!(run = identity.name, %error, "cannot store a result");
+                }
             }
         }
         Ok(())

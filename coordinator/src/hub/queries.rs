@@ -79,14 +79,23 @@ impl Handle {
         Ok(self.progress(run).await?.summary.status)
     }
 
+    /// A run that has ended may go before its result is stored, or a disk that such runs fill could
+    /// never be left.
     pub(crate) async fn delete(&self, run: &str) -> Result<(), FarmError> {
         let (hub, name) = (self.clone(), run.to_owned());
         self.with_store(move |store| {
-            if hub.state().entry(&name).is_some() {
+            if hub.state().entry(&name).is_some_and(|entry| entry.closing.is_none()) {
                 let message = format!("run {name} is still open; cancel it first");
                 return Err(FarmError::new(ErrorKind::Conflict, message));
             }
-            store.delete(store.find(&name)?)
+            store.delete(store.find(&name)?)?;
+            let mut state = hub.state();
+            state.forget(&name);
+            // Held results may fit now, so whoever asks for one waits for the next try.
+            for entry in state.entries.values() {
+                entry.storing.send_if_modified(|trouble| trouble.take().is_some());
+            }
+            Ok(())
         })
         .await
     }

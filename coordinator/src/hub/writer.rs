@@ -9,7 +9,7 @@ use tokio::sync::{oneshot, watch};
 
 use super::handle::{Handle, off_thread};
 use crate::farm::Ended;
-use crate::store::Update;
+use crate::store::{Store, Update};
 
 /// What a crash can undo. That work is simply done again.
 const BUSY_INTERVAL: Duration = Duration::from_millis(250);
@@ -90,8 +90,12 @@ impl RunWriter {
 
     async fn write_pending(&mut self) -> Result<(), FarmError> {
         if let Some(update) = self.unwritten.clone() {
-            let run = self.run;
-            self.hub.with_store(move |store| store.update(run, &update)).await?;
+            let (hub, run) = (self.hub.clone(), self.run);
+            let write = move |store: &mut Store| {
+                let is_deleted = !hub.state().entries.contains_key(&run);
+                if is_deleted { Ok(()) } else { store.update(run, &update) }
+            };
+            self.hub.with_store(write).await?;
             self.unwritten = None;
         }
         Ok(())
@@ -123,7 +127,8 @@ impl RunWriter {
 
     fn tell_trouble(&self, error: FarmError) {
         let message = format!(
-            "{error}; run {} has ended, and its result will be stored once there is room",
+            "{error}; run {} has ended, and its result will be stored once there is room, \
+             which `shopfarm delete` makes",
             self.name
         );
         let trouble = Some(FarmError::new(error.kind, message));

@@ -6,7 +6,9 @@ use std::path::Path;
 use rusqlite::Connection;
 use shopfarm_proto::{ErrorKind, FarmError};
 
-use super::database::Store;
+use super::database::{Cause, FILE_NAME, Store};
+use super::replacement;
+use super::space::Reserve;
 
 /// "shop" in ASCII.
 const APPLICATION_ID: i32 = 0x7368_6F70;
@@ -36,15 +38,16 @@ const SCHEMA: &str = "
         PRIMARY KEY (run, first_attempt)
     );";
 
-type Cause = Box<dyn std::error::Error>;
-
 impl Store {
     pub(crate) fn open(folder: &Path) -> Result<Self, FarmError> {
         let open = || -> Result<Self, Cause> {
             let lock = lock(folder)?;
-            let mut connection = Connection::open(folder.join("shopfarm.db"))?;
-            prepare(&mut connection)?;
-            Ok(Self { connection, _lock: lock })
+            replacement::finish(folder)?;
+            let connection = connect(folder)?;
+            let file = File::options().write(true).open(folder.join(FILE_NAME))?;
+            let reserve = Reserve::new(folder);
+            reserve.fill(0);
+            Ok(Self { connection, file, folder: folder.to_owned(), reserve, _lock: lock })
         };
         open().map_err(|cause| {
             let message = format!("cannot use the data folder {}: {cause}", folder.display());
@@ -67,6 +70,22 @@ fn lock(folder: &Path) -> Result<File, Cause> {
         ),
         Err(TryLockError::Error(error)) => Err(error.into()),
     }
+}
+
+/// SQLite shares its index of the write-ahead log through a file. On a disk too full for that, it
+/// keeps the index in memory, and other programs cannot read the database meanwhile.
+pub(super) fn connect(folder: &Path) -> Result<Connection, Cause> {
+    let connect = |locking_mode| {
+        let mut connection = Connection::open(folder.join(FILE_NAME))?;
+        connection.pragma_update(None, "locking_mode", locking_mode)?;
+        prepare(&mut connection).map(|()| connection)
+    };
+    connect("NORMAL").or_else(|cause| connect("EXCLUSIVE").map_err(|_| cause))
+}
+
+pub(super) fn is_exclusive(connection: &Connection) -> bool {
+    let mode = connection.pragma_query_value(None, "locking_mode", |row| row.get::<_, String>(0));
+    mode.is_ok_and(|mode| mode == "exclusive")
 }
 
 fn prepare(connection: &mut Connection) -> Result<(), Cause> {

@@ -50,17 +50,6 @@ impl Store {
         })
     }
 
-    pub(crate) fn delete(&mut self, run: RunId) -> Result<(), FarmError> {
-        self.write(true, |transaction| {
-            transaction.execute("DELETE FROM runs WHERE id = ?", [run as i64])?;
-            // It frees one page for each step.
-            let mut vacuum = transaction.prepare("PRAGMA incremental_vacuum")?;
-            let mut steps = vacuum.query([])?;
-            while steps.next()?.is_some() {}
-            Ok(())
-        })
-    }
-
     pub(crate) fn find(&self, name: &str) -> Result<RunId, FarmError> {
         let found =
             self.one("SELECT id FROM runs WHERE name = ?", [name], |row| row.get::<_, i64>(0))?;
