@@ -6,6 +6,7 @@ mod benchmark;
 mod builder;
 mod chart;
 mod choice;
+mod code_page;
 mod json;
 mod message;
 mod names;

@@ -37,11 +37,18 @@ pub(crate) struct Log<'a> {
     file: &'a str,
     faults: RefCell<Vec<String>>,
     notes: RefCell<Vec<Note>>,
+    /// The warnings that an error repeats.
+    causes: RefCell<Vec<String>>,
 }
 
 impl<'a> Log<'a> {
     pub fn new(file: &'a str) -> Self {
-        Self { file, faults: RefCell::default(), notes: RefCell::default() }
+        Self {
+            file,
+            faults: RefCell::default(),
+            notes: RefCell::default(),
+            causes: RefCell::default(),
+        }
     }
 
     /// A log of the same file that holds nothing yet.
@@ -75,11 +82,18 @@ impl<'a> Log<'a> {
         if self.is_full() {
             lines.push(line(self.file, "", format_args!("stopped after {MOST_FAULTS} faults")));
         }
+        lines.extend(self.causes.borrow().iter().cloned());
         InputError(lines)
     }
 
     pub fn warn(&self, place: &str, text: impl fmt::Display) {
         self.add_note(true, place, text);
+    }
+
+    /// A warning that could explain a fault, so an error shows it too.
+    pub fn warn_of_cause(&self, place: &str, text: impl fmt::Display) {
+        self.warn(place, text);
+        self.causes.borrow_mut().extend(self.notes.borrow().last().map(Note::to_string));
     }
 
     pub fn note(&self, place: &str, text: impl fmt::Display) {

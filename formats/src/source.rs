@@ -5,8 +5,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use crate::code_page;
 use crate::message::{InputError, Log, quoted};
 
 /// The largest file that is read, and the most that a workbook may unpack to.
@@ -70,7 +71,9 @@ impl Source {
         let bytes = &self.bytes[mark..];
         match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
             Some(text) => Ok(text),
-            None if encoding == UTF_8 && named.is_none() => Ok(patch_utf8(bytes, log).into()),
+            None if encoding == UTF_8 && named.is_none() => {
+                Ok(code_page::decode(bytes, log).into())
+            }
             None => {
                 let cause = format!("this is not {} text; see --encoding", encoding.name());
                 Err(log.fatal("", cause))
@@ -116,21 +119,4 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
         [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
         _ => None,
     }
-}
-
-/// Keeps what is valid UTF-8, so that a name stays one name in a file saved by two programs.
-fn patch_utf8(bytes: &[u8], log: &Log) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for (index, chunk) in bytes.utf8_chunks().enumerate() {
-        text.push_str(chunk.valid());
-        if index == 0 {
-            log.warn(
-                &format!("line {}", text.matches('\n').count() + 1),
-                "this is not UTF-8, so it is read as windows-1252; if names look wrong, \
-                 give --encoding",
-            );
-        }
-        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-    }
-    text
 }

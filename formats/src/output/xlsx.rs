@@ -7,7 +7,7 @@ use shopfarm_common::time::{DateOrder, Nanos, Speller, Time, Unit, nanos_of};
 
 use super::sheet::{Content, Sheet};
 use crate::message::{printable, shortened};
-use crate::table::workbook::EXCEL_EPOCH;
+use crate::value::EXCEL_EPOCH;
 use crate::verdict;
 
 const MOST_CELL_CHARACTERS: usize = 32_767;

@@ -1,5 +1,6 @@
 //! Results read back: ours or made elsewhere, as JSON or as a table, perhaps edited.
 
+mod date_numbers;
 mod entry;
 mod json;
 mod matching;

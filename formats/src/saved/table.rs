@@ -1,8 +1,12 @@
 //! A saved schedule as a table.
 
+use std::cell::LazyCell;
+
+use foldhash::HashSet;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::time::Speller;
 
+use super::date_numbers::read_date_numbers;
 use super::entry::Entry;
 use super::recorded::Recorded;
 use crate::message::{InputError, Log, quoted};
@@ -11,9 +15,10 @@ use crate::table::body::Body;
 use crate::table::cells::{Column, Reading, learn_dialect};
 use crate::table::grid::Grid;
 use crate::table::header::Finder;
+use crate::table::hidden::warn_of_hidden;
 use crate::table::vocabulary::{Field, SCHEDULE};
 use crate::table::{delimited, workbook};
-use crate::value::Decimal;
+use crate::value::{Decimal, Value};
 
 pub(super) fn read_text(text: &str, log: &Log) -> Result<Grid, InputError> {
     delimited::read(text, |grid| Finder::new(&SCHEDULE).score(grid), log)
@@ -57,12 +62,25 @@ pub(super) fn entries(
     }
     let scale = Speller::new(&problem.time);
     let body = Body::new(&header, rows);
+    warn_of_hidden(&body, &SCHEDULE, log);
+    // A problem in JSON may have any name.
+    let names = LazyCell::new(|| {
+        let labels = problem.operations().filter_map(|operation| operation.step_label.as_deref());
+        let names = problem.jobs.iter().map(|job| &job.name).chain(&problem.machines);
+        names.map(String::as_str).chain(labels).collect::<HashSet<_>>()
+    });
+    let named = [Field::Job, Field::Step, Field::StepLabel, Field::Machine];
+    body.refuse_errors(&named, |text| names.contains(text), log);
     let mut columns = fields.map(|field| Column::new(&body, field));
     // The options describe the problem's table. What this one shows by itself comes first.
     let mut dialect = learn_dialect(&header, &columns, &ReadOptions::default());
     dialect.fall_back_on(scale.notation);
     dialect.fall_back_on_options(options);
     columns.iter_mut().for_each(|column| column.read(&dialect, log));
+    if scale.unit.is_none() {
+        drop_only_unit(&mut columns);
+    }
+    read_date_numbers(&body, &mut columns, problem, log)?;
     let [starts, ends] = columns;
     let mut entries = Vec::with_capacity(body.len());
     for row in (0..body.len()).take_while(|_| !log.is_full()) {
@@ -92,4 +110,17 @@ pub(super) fn entries(
         }
     }
     Ok(entries)
+}
+
+/// Beside a problem with no unit, a schedule that has just one is in the problem's own numbers.
+fn drop_only_unit(columns: &mut [Column]) {
+    let values = || columns.iter().flat_map(Column::values);
+    let Some((_, Value::Length { unit: only, .. })) = values().next() else { return };
+    if values().all(|(_, value)| matches!(value, Value::Length { unit, .. } if unit == only)) {
+        let bare = |value| match value {
+            Value::Length { nanos, .. } => Value::Bare(Decimal::from_nanos(nanos, only)),
+            _ => value,
+        };
+        columns.iter_mut().for_each(|column| column.change(bare));
+    }
 }

@@ -1,9 +1,11 @@
 //! The rows of a table that count, with each field's cell one look-up away.
 
+use super::formula::formula_fault;
 use super::grid::{Cell, Row};
 use super::header::Header;
 use super::lexicon::{Lexicon, Slot};
 use super::vocabulary::Field;
+use crate::message::{Log, quoted};
 
 const NO_CELL: Slot = Slot::MAX;
 
@@ -30,7 +32,7 @@ impl<'a> Body<'a> {
         }
         let mut slots = vec![NO_CELL; rows.len() * width];
         for (row, own) in rows.iter().zip(slots.chunks_exact_mut(width)) {
-            for (column, slot) in row.slots() {
+            for (column, slot) in row.slots().chain(row.merged_slots()) {
                 if let Some(&Some(place)) = places_by_column.get(column) {
                     own[place] = slot;
                 }
@@ -80,6 +82,23 @@ impl<'a> Body<'a> {
             }
         }
         Distinct { header: self.header, field, first_rows }
+    }
+
+    /// Reports each cell of these fields that holds a formula's error, unless it `is_a_name`.
+    pub fn refuse_errors(&self, fields: &[Field], is_a_name: impl Fn(&str) -> bool, log: &Log) {
+        let cause = |text| formula_fault(text).filter(|_| !is_a_name(text));
+        for &field in fields {
+            let Some((_, lexicon)) = self.fields[field as usize] else { continue };
+            let causes: Vec<_> =
+                (0..lexicon.len()).map(|it| cause(lexicon.text(it as Slot))).collect();
+            let has_errors = causes.iter().any(Option::is_some);
+            for row in (0..self.len()).take_while(|_| has_errors && !log.is_full()) {
+                if let Some(cause) = self.slot(row, field).and_then(|slot| causes[slot]) {
+                    let text = quoted(self.text(row, field).unwrap_or_default());
+                    log.fault(&self.place(row, field), format!("{text}: {cause}"));
+                }
+            }
+        }
     }
 
     /// As a spreadsheet shows it.

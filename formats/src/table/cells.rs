@@ -5,11 +5,12 @@ use std::collections::HashMap;
 use shopfarm_common::time::Unit;
 
 use super::body::{Body, Distinct};
+use super::formula::formula_fault;
 use super::grid::Cell;
 use super::header::Header;
 use super::heading::Heading;
+use super::lexicon::ShownUnit;
 use super::vocabulary::Field;
-use super::workbook::formula_fault;
 use crate::message::{Log, quoted};
 use crate::options::ReadOptions;
 use crate::value::{Dialect, Value};
@@ -25,7 +26,7 @@ pub enum Reading {
 /// The cells of one field.
 pub struct Column<'a> {
     body: &'a Body<'a>,
-    field: Field,
+    pub field: Field,
     distinct: Distinct<'a>,
     /// By slot.
     readings: Vec<Reading>,
@@ -48,10 +49,23 @@ impl<'a> Column<'a> {
             })
         };
         self.readings = self.distinct.cells().enumerate().map(read).collect();
+        self.warn_of_unknown_unit(log);
         for row in (0..body.len()).take_while(|_| !causes.is_empty() && !log.is_full()) {
             if let Some(cause) = body.slot(row, field).and_then(|slot| causes.get(&slot)) {
                 log.fault(&body.place(row, field), cause);
             }
+        }
+    }
+
+    fn warn_of_unknown_unit(&self, log: &Log) {
+        let cells = self.distinct.first_rows().zip(self.distinct.cells());
+        let rows = cells.filter_map(|(row, cell)| {
+            row.filter(|_| cell.is_some_and(|it| it.form.unit == ShownUnit::Unknown))
+        });
+        if let Some(row) = rows.min() {
+            let text =
+                "its number format shows a word that is no known unit; only the number is read";
+            log.warn_of_cause(&self.body.place(row, self.field), text);
         }
     }
 
@@ -82,7 +96,7 @@ pub fn learn_dialect(header: &Header, columns: &[Column], options: &ReadOptions)
     let mut dialect = Dialect::new(options, header.grid.separator == Some(b','));
     dialect.date_order = dialect.date_order.or_else(|| header.date_order());
     let cells = columns.iter().flat_map(|column| column.distinct.cells().flatten());
-    cells.filter(|cell| !cell.is_exact).for_each(|cell| dialect.learn(cell.text));
+    cells.filter(|cell| !cell.form.is_exact).for_each(|cell| dialect.learn(cell.text));
     dialect
 }
 
@@ -95,7 +109,7 @@ fn read_cell(
     let is_any = |words: &[&str]| words.iter().any(|word| cell.text.eq_ignore_ascii_case(word));
     let may_be_open = matches!(field, Field::MaxDuration | Field::MaxWait | Field::Deadline);
     let is_required = matches!(field, Field::Duration | Field::Start);
-    let value = match if cell.is_exact { Dialect::exact() } else { *dialect }.read(cell.text) {
+    let value = match if cell.form.is_exact { Dialect::exact() } else { *dialect }.read(cell.text) {
         Ok(value) => value,
         Err(_) if may_be_open && is_any(&["unlimited", "no limit", "inf", "infinity", "∞"]) => {
             return Ok(Reading::Unlimited);
@@ -104,16 +118,20 @@ fn read_cell(
         Err(_) if !is_required && is_any(&["-", "–", "—", "n/a", "null"]) => {
             return Ok(Reading::Blank);
         }
-        Err(cause) => return Err(formula_fault(cell.text).map_or(cause, Into::into)),
+        Err(cause) => {
+            let of_formula = |cause| format!("{}: {cause}", quoted(cell.text));
+            return Err(formula_fault(cell.text).map_or(cause, of_formula));
+        }
     };
+    let unit = if let ShownUnit::Known(unit) = cell.form.unit { Some(unit) } else { heading.unit };
     Ok(Reading::Time(match value {
         Value::Clock(nanos) if cell.text.bytes().filter(|&byte| byte == b':').count() == 1 => {
-            if heading.unit.is_some_and(|unit| unit < Unit::Hour) && nanos != 0 {
+            if unit.is_some_and(|unit| unit < Unit::Hour) && nanos != 0 {
                 let text = quoted(cell.text);
                 return Err(format!("{text} is ambiguous: head its column with (h:mm) or (mm:ss)"));
             }
             Value::Clock(if heading.minutes_and_seconds { nanos / 60 } else { nanos })
         }
-        _ => value.or_in(heading.unit),
+        _ => value.or_in(unit),
     }))
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use memchr::memchr;
 
 use super::grid::{Grid, TOP_ROWS};
+use super::lexicon::Form;
 use crate::message::{InputError, Log, printable};
 
 /// The last wins a tie.
@@ -89,7 +90,8 @@ fn split(text: &str, separator: u8, most_rows: usize, log: &Log) -> Result<Grid,
         let rows_before = grid.row_count();
         for (column, text) in record.iter().enumerate() {
             let text = text.strip_prefix(b"'").filter(|rest| is_formula(rest)).unwrap_or(text);
-            grid.push((row, column), text, false).map_err(|past| grid.refuse(row, past, log))?;
+            grid.push((row, column), text, Form::TYPED)
+                .map_err(|past| grid.refuse(row, past, log))?;
         }
         if rows_before < grid.row_count().min(TOP_ROWS) {
             grid.widths.push((row, record.len()));

@@ -2,16 +2,17 @@
 
 use std::ops::Range;
 
+use jiff::civil;
 use shopfarm_common::problem::MOST_OPERATIONS;
 
-use super::lexicon::{Lexicon, Slot};
+use super::lexicon::{Form, Lexicon, Slot};
 use crate::builder::too_many_operations;
 use crate::message::{InputError, Log, quoted};
 
 /// The header is among this many rows from the top.
 pub const TOP_ROWS: usize = 50;
 const MOST_COLUMNS: usize = 65_536;
-const MOST_CELLS: usize = 40_000_000;
+pub const MOST_CELLS: usize = 40_000_000;
 /// A workbook can repeat one long text in every cell at no cost in size.
 const MOST_TEXT_BYTES: usize = 200 << 20;
 
@@ -21,9 +22,26 @@ struct Stored {
     slot: Slot,
 }
 
+#[derive(Clone, Copy)]
+pub struct Placed {
+    pub row: u32,
+    pub column: u32,
+    pub slot: Slot,
+}
+
+/// What a sheet does not show. Rows count from 1 and are in order, and columns count from 0.
+#[derive(Default)]
+pub struct Hidden {
+    pub rows: Vec<usize>,
+    pub columns: Vec<Range<usize>>,
+}
+
 #[derive(Default)]
 pub struct Grid {
     pub sheet: Option<String>,
+    /// In a workbook, the date that the number 0 stands for.
+    pub epoch: Option<civil::Date>,
+    pub hidden: Hidden,
     pub separator: Option<u8>,
     /// In delimited text, how many fields each of the top rows has, by its number.
     pub widths: Vec<(usize, usize)>,
@@ -33,6 +51,9 @@ pub struct Grid {
     cells: Vec<Stored>,
     /// Each row's number, and the place of its first cell in `cells`.
     rows: Vec<(u32, u32)>,
+    /// What merged ranges show right of their first column, in order. These are kept apart, so
+    /// that a merged title, heading or total is still one cell.
+    across: Vec<Placed>,
 }
 
 #[derive(Clone, Copy)]
@@ -46,8 +67,7 @@ pub struct Cell<'a> {
     /// From 0.
     pub column: usize,
     pub text: &'a str,
-    /// It was a number or a date in a workbook, so `text` is ours and follows no local habit.
-    pub is_exact: bool,
+    pub form: Form,
 }
 
 /// Which limit a table is past.
@@ -57,6 +77,7 @@ pub enum Excess {
     Columns,
     Cells,
     Text,
+    Merged,
 }
 
 impl Grid {
@@ -70,7 +91,7 @@ impl Grid {
         &mut self,
         (row, column): (usize, usize),
         text: &[u8],
-        is_exact: bool,
+        form: Form,
     ) -> Result<(), Excess> {
         if text.is_empty() {
             return Ok(());
@@ -81,7 +102,7 @@ impl Grid {
         } else if column >= self.lexicons.len() {
             self.widen(column + 1)?;
         }
-        let slot = self.lexicons[column].slot_for(text, is_exact);
+        let slot = self.lexicons[column].slot_for(text, form);
         slot.map_or(Ok(()), |slot| self.store(row as u32, Stored { column: column as u32, slot }))
     }
 
@@ -114,6 +135,7 @@ impl Grid {
             Excess::Rows => too_many_operations(),
             Excess::Columns => format!("this is past the limit of {MOST_COLUMNS} columns"),
             Excess::Cells => format!("this is past the limit of {MOST_CELLS} cells"),
+            Excess::Merged => "the merged ranges overlap, or cover too many cells".into(),
             Excess::Text => crate::source::too_large(),
         };
         log.fatal(&self.place(row), cause)
@@ -126,46 +148,41 @@ impl Grid {
 
     pub fn cell(&self, column: usize, slot: Slot) -> Cell<'_> {
         let lexicon = self.lexicon(column);
-        Cell { column, text: lexicon.text(slot), is_exact: lexicon.is_exact(slot) }
+        Cell { column, text: lexicon.text(slot), form: lexicon.form(slot) }
     }
 
-    /// Puts cells in order, keeping the first of any two in one place, and gives each row of a
-    /// merged range the value at its top. Ranges are a column and its rows.
-    pub fn settle(&mut self, merged: &[(usize, Range<usize>)]) -> Result<(), Excess> {
-        let place = |&(row, cell): &(u32, Stored)| (row as usize, cell.column as usize);
-        let numbered = || {
-            self.rows()
-                .flat_map(|row| row.stored().iter().map(move |&it| (row.number() as u32, it)))
-        };
-        if merged.is_empty() && numbered().is_sorted_by(|a, b| place(a) < place(b)) {
-            return Ok(());
-        }
-        let mut cells: Vec<_> = numbered().collect();
-        cells.sort_by_key(place);
-        let mut rows: Vec<_> = cells.iter().map(|&(row, _)| row).collect();
-        rows.dedup();
-        let mut copies = Vec::new();
-        for (column, range) in merged {
-            let Ok(top) = cells.binary_search_by_key(&(range.start, *column), place) else {
-                continue;
-            };
-            let below = rows[rows.partition_point(|&row| row as usize <= range.start)..].iter();
-            // Real ranges do not overlap, so they stay within this.
-            let below = below.take((8 * cells.len()).min(MOST_CELLS) - copies.len());
-            let within = below.take_while(|&&row| range.contains(&(row as usize)));
-            let count_before = copies.len();
-            copies.extend(within.map(|&row| (row, cells[top].1)));
-            let text = self.lexicon(*column).text(cells[top].1.slot);
-            self.text_bytes += (copies.len() - count_before) * text.len();
-        }
+    pub fn placed(&self) -> impl Iterator<Item = Placed> {
+        self.rows().flat_map(|row| {
+            let number = row.number() as u32;
+            row.stored().iter().map(move |&Stored { column, slot }| Placed {
+                row: number,
+                column,
+                slot,
+            })
+        })
+    }
+
+    /// The slot that `cell` has in `column`, where it is to stand in `count` rows.
+    pub fn copy(
+        &mut self,
+        cell: Placed,
+        column: u32,
+        count: usize,
+    ) -> Result<Option<Slot>, Excess> {
+        let Cell { text, form, .. } = self.cell(cell.column as usize, cell.slot);
+        let text = text.to_owned();
+        self.text_bytes += count * text.len();
         if self.text_bytes > MOST_TEXT_BYTES {
             return Err(Excess::Text);
         }
-        cells.extend(copies);
-        cells.sort_by_key(place);
-        cells.dedup_by_key(|cell| place(cell));
-        (self.rows, self.cells) = Default::default();
-        cells.into_iter().try_for_each(|(row, cell)| self.store(row, cell))
+        Ok(self.lexicons[column as usize].slot_for(text.as_bytes(), form))
+    }
+
+    /// Both lists are in order.
+    pub fn replace(&mut self, cells: Vec<Placed>, across: Vec<Placed>) -> Result<(), Excess> {
+        (self.rows, self.cells, self.across) = (Vec::new(), Vec::new(), across);
+        let store = |Placed { row, column, slot }| self.store(row, Stored { column, slot });
+        cells.into_iter().try_for_each(store)
     }
 
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
@@ -202,6 +219,14 @@ impl<'a> Row<'a> {
     /// Each cell's column, and its slot in that column's lexicon.
     pub fn slots(self) -> impl DoubleEndedIterator<Item = (usize, Slot)> {
         self.stored().iter().map(|cell| (cell.column as usize, cell.slot))
+    }
+
+    /// The same for the cells that a merged range covers from further left.
+    #[inline]
+    pub fn merged_slots(self) -> impl Iterator<Item = (usize, Slot)> {
+        let (across, row) = (&self.grid.across, self.number() as u32);
+        let from_here = across[across.partition_point(|cell| cell.row < row)..].iter();
+        from_here.take_while(move |cell| cell.row == row).map(|it| (it.column as usize, it.slot))
     }
 
     pub fn cell(self, column: usize) -> Option<Cell<'a>> {

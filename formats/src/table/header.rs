@@ -166,6 +166,11 @@ impl<'a> Header<'a> {
         self.columns.iter().map(|heading| Some(heading.as_ref()?.column))
     }
 
+    /// Its own cells, read or not.
+    pub fn headed_cells(&self) -> impl Iterator<Item = Cell<'a>> {
+        self.row.cells().take(MOST_HEADINGS)
+    }
+
     pub fn cell(&self, row: Row<'a>, field: Field) -> Option<Cell<'a>> {
         row.cell(self.heading(field)?.column)
     }
@@ -205,7 +210,9 @@ impl<'a> Header<'a> {
     /// Takes in a row of units under the header, if this is one.
     pub fn take_units(&mut self, row: Row) -> bool {
         let is_remark = |cell: Cell| cell.text == "-" || Heading::default().take_remark(cell.text);
-        if !row.cells().all(is_remark) {
+        // A heading that is merged down over this row stands in it again.
+        let is_heading = |cell: Cell| self.row.cell(cell.column) == Some(cell);
+        if !row.cells().all(|cell| is_remark(cell) || is_heading(cell)) {
             return false;
         }
         for heading in self.columns.iter_mut().flatten() {

@@ -6,8 +6,8 @@ use std::ops::Range;
 use foldhash::{HashMap, HashMapExt};
 
 use super::body::Body;
+use super::formula::formula_fault;
 use super::vocabulary::Field;
-use super::workbook::formula_fault;
 use crate::message::{Log, quoted};
 use crate::names::natural_order;
 use crate::value::{Decimal, Dialect, Value};
@@ -28,7 +28,7 @@ impl<'a> Jobs<'a> {
         let all = || steps.by_slot.iter().flatten();
         if all().next().is_none() {
             jobs.warn_of_numbered_operations(body, log);
-        } else if all().all(|step| step.is_word && formula_fault(step.text).is_none()) {
+        } else if all().all(|step| step.is_word) {
             let place = body.header.place(body.header.row, Field::Step);
             log.warn(&place, "these are no numbers, so the order of the rows counts");
             jobs.has_own_labels = true;
@@ -175,9 +175,10 @@ impl<'a, 'b> Steps<'a, 'b> {
             match numbered(row).filter(is_usual) {
                 Some(step) => ranked.push((step.rank, row)),
                 None if rows.len() == 1 && self.of(row).is_none() => {}
+                // That has been reported.
+                None if body.text(row, field).and_then(formula_fault).is_some() => {}
                 None => {
-                    let cause = (body.text(row, field).and_then(formula_fault))
-                        .unwrap_or("the step needs a number, written like the job's other steps");
+                    let cause = "the step needs a number, written like the job's other steps";
                     log.fault(&body.place(row, field), cause);
                 }
             }

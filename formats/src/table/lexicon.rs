@@ -7,17 +7,40 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use foldhash::HashMap;
+use shopfarm_common::time::Unit;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 
 pub type Slot = u32;
 
+/// What is known of a cell beside its text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Form {
+    /// It was a number or a date in a workbook, so its text is ours and follows no local habit.
+    pub is_exact: bool,
+    pub unit: ShownUnit,
+}
+
+impl Form {
+    pub const TYPED: Self = Self { is_exact: false, unit: ShownUnit::None };
+}
+
+/// The word that a workbook cell's number format shows beside its value.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum ShownUnit {
+    #[default]
+    None,
+    Known(Unit),
+    Unknown,
+}
+
 #[derive(Default)]
 pub struct Lexicon {
     text: String,
-    /// By slot: where in `text` it stands, and whether it is exact.
-    entries: Vec<(Range<u32>, bool)>,
-    /// For cells that were typed, and for exact ones.
-    indexes: [Index; 2],
+    /// By slot: where in `text` it stands, and its form.
+    entries: Vec<(Range<u32>, Form)>,
+    typed: Index,
+    /// For the cells of each other form.
+    others: Vec<(Form, Index)>,
 }
 
 impl Lexicon {
@@ -31,34 +54,45 @@ impl Lexicon {
         &self.text[range.start as usize..range.end as usize]
     }
 
-    pub fn is_exact(&self, slot: Slot) -> bool {
+    pub fn form(&self, slot: Slot) -> Form {
         self.entries[slot as usize].1
     }
 
     /// `None` for a cell that holds nothing to see.
     #[inline]
-    pub fn slot_for(&mut self, typed: &[u8], is_exact: bool) -> Option<Slot> {
-        self.indexes[usize::from(is_exact)].get(typed).or_else(|| self.take_in(typed, is_exact))
+    pub fn slot_for(&mut self, typed: &[u8], form: Form) -> Option<Slot> {
+        self.index(form).get(typed).or_else(|| self.take_in(typed, form))
+    }
+
+    #[inline]
+    fn index(&mut self, form: Form) -> &mut Index {
+        if form == Form::TYPED {
+            return &mut self.typed;
+        }
+        let place = self.others.iter().position(|(own, _)| *own == form).unwrap_or_else(|| {
+            self.others.push((form, Index::default()));
+            self.others.len() - 1
+        });
+        &mut self.others[place].1
     }
 
     #[inline(never)]
-    fn take_in(&mut self, typed: &[u8], is_exact: bool) -> Option<Slot> {
+    fn take_in(&mut self, typed: &[u8], form: Form) -> Option<Slot> {
         let text = tidy(str::from_utf8(typed).expect("cells are cut from text at ASCII marks"));
         if text.is_empty() {
             return None;
         }
-        let index = &mut self.indexes[usize::from(is_exact)];
         let was_untidy = text.as_bytes() != typed;
-        let known = was_untidy.then(|| index.get(text.as_bytes())).flatten();
+        let known = was_untidy.then(|| self.index(form).get(text.as_bytes())).flatten();
         let slot = known.unwrap_or_else(|| {
             let (slot, start) = (self.entries.len() as Slot, self.text.len() as u32);
             self.text += &text;
-            self.entries.push((start..self.text.len() as u32, is_exact));
-            index.insert(text.as_bytes(), slot);
+            self.entries.push((start..self.text.len() as u32, form));
+            self.index(form).insert(text.as_bytes(), slot);
             slot
         });
         if was_untidy {
-            index.insert(typed, slot);
+            self.index(form).insert(typed, slot);
         }
         Some(slot)
     }
@@ -138,10 +172,14 @@ mod tests {
                     (0..length).map(|place| if place == odd_place { 'b' } else { 'a' }).collect();
                 let expected = Some(lexicon.len() as Slot);
                 for typed in [text.clone(), format!(" {text}\u{a0}"), text.clone()] {
-                    assert_eq!(lexicon.slot_for(typed.as_bytes(), false), expected, "{typed:?}");
+                    assert_eq!(
+                        lexicon.slot_for(typed.as_bytes(), Form::TYPED),
+                        expected,
+                        "{typed:?}"
+                    );
                 }
             }
         }
-        assert_eq!(lexicon.slot_for(b" \t", false), None);
+        assert_eq!(lexicon.slot_for(b" \t", Form::TYPED), None);
     }
 }

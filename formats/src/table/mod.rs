@@ -3,13 +3,15 @@
 
 pub mod body;
 pub mod cells;
+mod date_numbers;
 pub mod delimited;
+pub mod formula;
 pub mod grid;
 pub mod header;
 mod heading;
+pub mod hidden;
 mod jobs;
 mod lexicon;
-mod package;
 mod problem;
 mod rows;
 mod times;

@@ -8,11 +8,11 @@ use super::body::Body;
 use super::cells::Reading;
 use super::grid::Grid;
 use super::header::Finder;
+use super::hidden::warn_of_hidden;
 use super::jobs::Jobs;
 use super::rows::operation_rows;
 use super::times::Times;
 use super::vocabulary::{Field, PROBLEM};
-use super::workbook::formula_fault;
 use crate::builder::{Builder, OperationDraft};
 use crate::choice::Found;
 use crate::message::{InputError, Log, quoted};
@@ -36,6 +36,12 @@ pub fn read(
     }
     let rows = operation_rows(&mut header, log);
     let mut body = Body::new(&header, rows);
+    warn_of_hidden(&body, &PROBLEM, log);
+    body.refuse_errors(
+        &[Field::Job, Field::Step, Field::Operation, Field::Machine],
+        |_| false,
+        log,
+    );
     let jobs = Jobs::new(&body, log);
     body.arrange(&jobs.order);
     let times = Times::read(&body, options, log)?;
@@ -69,9 +75,6 @@ impl<'a> Table<'a> {
         };
         let mut builder = Builder::new(self.times.scale.clone(), self.log, &locate);
         for (name, rows) in &jobs.list {
-            if let Some(cause) = formula_fault(name) {
-                self.log.fault(&self.body.place(rows.start, Field::Job), cause);
-            }
             let [release, deadline] =
                 [Field::Release, Field::Deadline].map(|field| self.agreed(name, rows, field));
             let release = release.unwrap_or_default();
@@ -91,8 +94,8 @@ impl<'a> Table<'a> {
     fn operation(&self, row: usize) -> OperationDraft<'a> {
         let Self { body, times, log } = *self;
         let machine = body.text(row, Field::Machine);
-        if let Some(cause) = machine.map_or(Some("the machine is missing"), formula_fault) {
-            log.fault(&body.place(row, Field::Machine), cause);
+        if machine.is_none() {
+            log.fault(&body.place(row, Field::Machine), "the machine is missing");
         }
         if body.slot(row, Field::Duration).is_none() {
             log.fault(&body.place(row, Field::Duration), "the duration is missing");

@@ -4,6 +4,7 @@ use shopfarm_common::time::{DateOrder, Nanos, Notation, Speller, TimeScale, Unit
 
 use super::body::Body;
 use super::cells::{Column, Reading, learn_dialect};
+use super::date_numbers;
 use super::vocabulary::Field::{self, Deadline, Duration, MaxDuration, MaxWait, MinWait, Release};
 use crate::message::{InputError, Log, quoted};
 use crate::options::ReadOptions;
@@ -42,6 +43,8 @@ impl<'a> Times<'a> {
                 log.warn(&header.place(header.row, field), "what is in brackets is no known unit");
             }
         }
+        let [durations, .., releases, deadlines] = &mut times.columns;
+        date_numbers::settle(body, durations, [releases, deadlines], options, log)?;
         times.settle_dates();
         let origin = times.origin(options, &dialect)?;
         times.settle_bare_numbers(options.unit, origin.is_some())?;
@@ -177,20 +180,6 @@ impl<'a> Times<'a> {
                 continue;
             };
             let is_mixed = units(field).next().is_some();
-            if field.is_moment() && self.holds_date_numbers(field) {
-                let cause =
-                    "looks like a date shown as a number; format it as a date, or give --unit";
-                if self
-                    .body
-                    .header
-                    .heading(field)
-                    .is_some_and(|heading| heading.key.contains("date"))
-                {
-                    return Err(self.fatal(field, row, cause));
-                }
-                let (place, text) = self.about(field, row, cause);
-                self.log.warn(&place, text);
-            }
             if let Some(unit) = implied.filter(|_| !is_mixed) {
                 let place = self.body.header.place(self.body.header.row, field);
                 self.log.note(&place, format!("read in {}s, like the rest", unit.name()));
@@ -209,21 +198,6 @@ impl<'a> Times<'a> {
                 .for_each(|column| column.change(|value| value.or_in(Some(unit))));
         }
         Ok(())
-    }
-
-    /// Whether a column holds a spreadsheet's day numbers, or `20270118`, beside
-    /// durations far too short to fill such a time.
-    fn holds_date_numbers(&self, field: Field) -> bool {
-        let bare = |field| {
-            self.values(field).map(|(_, value)| match value {
-                Value::Bare(number) => Some(number.ticks(0)),
-                _ => None,
-            })
-        };
-        let work =
-            || bare(Duration).flatten().max().unwrap_or(0).saturating_mul(self.body.len() as i64);
-        bare(field).all(|n| matches!(n, Some(40_000..60_000 | 20_000_101..21_000_101)))
-            && work() < 10_000
     }
 
     /// Keeps the user's unit if every time is exact in it, and else takes the next finer that is.

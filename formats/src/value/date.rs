@@ -29,7 +29,7 @@ pub struct Shape<'a> {
 }
 
 impl<'a> Shape<'a> {
-    pub fn of(text: &'a str) -> Option<Self> {
+    fn of(text: &'a str) -> Option<Self> {
         let is_mark = |byte: &u8| matches!(byte, b' ' | b'-' | b'.' | b'/');
         text.bytes().filter(is_mark).nth(1)?;
         let day = match text.bytes().position(|byte| byte == b':') {
@@ -113,6 +113,47 @@ impl<'a> Shape<'a> {
     }
 }
 
+/// Gives `take` the text's shape, if it has that of a date in the usual spelling or in another.
+#[inline]
+pub fn with_shape<T>(text: &str, take: impl FnOnce(Shape) -> T) -> Option<T> {
+    match Shape::of(text) {
+        Some(shape) => Some(take(shape)),
+        None if text.len() < 11 => None,
+        None => Shape::of(&respelt(text)?).map(take),
+    }
+}
+
+/// Gives a colon to a time of day such as `0h00`, `0.00`, `12 AM`, `0 Uhr`, `T00` or `0时00分`,
+/// and hyphens to `20270118` and `2027年1月18日`.
+#[cold]
+fn respelt(text: &str) -> Option<String> {
+    if let Some((day, time)) = text.split_once('T').filter(|(day, _)| has_digits(day, 8..=8)) {
+        let (time, zone) = time.split_at(time.find(['Z', '+', '-']).unwrap_or(time.len()));
+        let time = has_digits(time, 2..=6).then(|| format!("{time:0<6}"))?;
+        let day = format!("{}-{}-{}", &day[..4], &day[4..6], &day[6..]);
+        return Some(format!("{day} {}:{}:{}{zone}", &time[..2], &time[2..4], &time[4..]));
+    }
+    let plain = |c| match c {
+        '年' | '月' | '년' | '월' => '-',
+        '日' | '일' => ' ',
+        '时' | '時' | '点' | '시' | '分' | '분' | '秒' | '초' => 'h',
+        _ => c,
+    };
+    let text: String = text.chars().map(plain).collect();
+    let figures = text.trim_end_matches(|c: char| !c.is_ascii_digit());
+    let suffix = text[figures.len()..].trim();
+    let day =
+        figures.trim_end_matches(|c: char| c.is_ascii_digit() || matches!(c, 'h' | '.' | ':'));
+    let time = figures[day.len()..].replace(['h', '.'], ":");
+    if !day.ends_with([' ', 'T'])
+        || (suffix.is_empty() && !time.contains(':') && day.ends_with(' '))
+    {
+        return Some(text.trim_end().into());
+    }
+    let minutes = if time.contains(':') { "" } else { ":00" };
+    Some(format!("{day}{time}{minutes} {suffix}"))
+}
+
 fn words(day: &str) -> impl Iterator<Item = &str> {
     let mut start = 0;
     let pieces = day.as_bytes().split(|byte| matches!(byte, b' ' | b','..=b'/'));
@@ -169,7 +210,7 @@ pub fn clock(text: &str) -> Option<Nanos> {
     let (hours, suffix) = (digits(hours, 1..=15)?, text[figures.len()..].trim_ascii());
     let is_any = |words: [&str; 2]| words.iter().any(|word| word.eq_ignore_ascii_case(suffix));
     let hours = match hours {
-        _ if is_any(["", "h"]) => hours,
+        _ if is_any(["", "h"]) || suffix == "Uhr" => hours,
         0..=12 if is_any(["am", "a.m."]) => hours % 12,
         0..=12 if is_any(["pm", "p.m."]) => hours % 12 + 12,
         _ => return None,

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use shopfarm_common::time::{DateOrder, Nanos, Notation, Unit};
 
-use super::date::{self, Shape};
+use super::date::{self, Shape, with_shape};
 use super::decimal::Decimal;
 use super::number::{self, Evidence};
 use super::time::Value;
@@ -46,11 +46,14 @@ impl Dialect {
             return;
         }
         let text = ascii(text);
-        if let Some(shape) = Shape::of(&text) {
+        let learn_date = |shape: Shape| {
             let follows = shape.follows_convention();
             self.first_date = self.first_date.or(shape.separator.map(|mark| (mark, follows)));
             self.date_order = self.date_order.or(shape.order().filter(|_| follows));
-        } else if let Evidence::Certain(mark) = number::evidence(split_number(&text).0) {
+        };
+        if with_shape(&text, learn_date).is_none()
+            && let Evidence::Certain(mark) = number::evidence(split_number(&text).0)
+        {
             self.marks_seen[mark as usize] = true;
         }
     }
@@ -82,8 +85,8 @@ impl Dialect {
             return Ok(Value::Bare(number));
         }
         let text = ascii(typed);
-        let value = if let Some(shape) = Shape::of(&text) {
-            shape.read(self.date_order).map(Value::Date)
+        let value = if let Some(date) = with_shape(&text, |shape| shape.read(self.date_order)) {
+            date.map(Value::Date)
         } else if split_number(&text).1.is_empty() {
             self.number(&text).map(Value::Bare)
         } else if let Some(nanos) = date::clock(&text) {
@@ -239,6 +242,11 @@ mod tests {
             "18-Jan-27 18:05",
             "Monday, January 18, 2027 6:05 pm",
             "2027-01-18 18:05:00+01:00",
+            "18/01/2027 18h05",
+            "18.1.2027 18.05",
+            "18.01.2027 18:05 Uhr",
+            "2027年1月18日 18时05分",
+            "20270118T1805",
         ] {
             assert_eq!(read(&[cell]), "2027-01-18T18:05:00", "{cell}");
         }

@@ -4,6 +4,7 @@ mod date;
 mod decimal;
 mod dialect;
 mod number;
+mod serial;
 mod time;
 
 use shopfarm_common::time::{Nanos, Speller, date_of};
@@ -11,6 +12,7 @@ use shopfarm_common::time::{Nanos, Speller, date_of};
 pub use self::date::Date;
 pub use self::decimal::Decimal;
 pub use self::dialect::{Dialect, ascii};
+pub use self::serial::{EXCEL_EPOCH, date_of_number, unrounded};
 pub use self::time::Value;
 
 pub const ROUNDED: &str = "a time here has more than six decimal places; such times are rounded";

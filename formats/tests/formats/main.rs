@@ -1,6 +1,7 @@
 //! The readers and writers, driven as the commands drive them.
 
 mod benchmarks;
+mod cells;
 mod charts;
 mod fuzz;
 mod json;

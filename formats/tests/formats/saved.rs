@@ -124,3 +124,40 @@ fn the_winners_whole_input_comes_back_for_the_same_problem_only() {
     assert_eq!(saved.recorded(&problem).unwrap(), result);
     assert_says(&saved.recorded(&load(USUAL)).unwrap_err().to_string(), &["another problem"]);
 }
+
+#[test]
+fn dates_that_became_serial_numbers_are_read_or_named() {
+    let problem = load(DATED);
+    let plan = |[a, b, c]: [&str; 3]| saved(format!("job;start;end\nGate;{a};{b}\nGate;{b};{c}\n"));
+    for times in [
+        ["46480.9166666667", "46480.9236111111", "46481.9652777778"],
+        ["46480,91667", "46480,92361", "46481,96528"],
+        ["46480.9167", "03.04.2027 22:10", "46481.9653"],
+    ] {
+        let (start, notes) = plan(times).starting_schedule(&problem).unwrap();
+        assert_eq!(start, serial(&problem));
+        assert_says(&notes[0].text, &["row 2, column B", "date shown as a number"]);
+    }
+    let rounded = plan(["46480.92", "46480.92", "46481.97"]).check(&problem).unwrap_err();
+    assert_says(&rounded.to_string(), &["row 2, column B", "too rounded"]);
+    let minutes = plan(["0", "10", "1510"]).starting_schedule(&problem).unwrap();
+    assert_eq!(minutes, (serial(&problem), vec![]));
+}
+
+#[test]
+fn an_error_cell_in_a_schedule_is_a_fault_unless_the_problem_has_that_name() {
+    let plan = saved("job,machine,start\nJ0,#NV,0\n");
+    let fault = plan.check(&load(USUAL)).unwrap_err().to_string();
+    assert_says(&fault, &["row 2, column B", "error of a formula"]);
+    let named = load(r##"{"jobs": [{"operations": [{"machine": "#NV", "duration": 1}]}]}"##);
+    assert_eq!(plan.check(&named).unwrap().broken, [""; 0]);
+}
+
+#[test]
+fn a_schedules_only_unit_is_that_of_a_problem_with_none() {
+    let problem = load("job,machine,duration\nA,saw,5\n");
+    let (start, _) = saved("job,start (h)\nA,2\n").starting_schedule(&problem).unwrap();
+    assert_eq!(start, schedule(&[(2, 7)]));
+    let two = saved("job,start,end\nA,2 h,7 min\n").check(&problem).unwrap_err();
+    assert_says(&two.to_string(), &["--unit"]);
+}

@@ -56,11 +56,50 @@ fn every_way_of_saving_gives_the_same_problem() {
 }
 
 #[test]
-fn another_code_page_is_warned_of_and_can_be_named() {
-    let file = encoding_rs::WINDOWS_1251.encode("job,machine,duration\nA,Печь,1\n").0;
+fn a_code_page_of_another_script_is_detected() {
+    use encoding_rs::{BIG5, EUC_KR, GBK, IBM866, KOI8_R, SHIFT_JIS, WINDOWS_1251};
+    let russian = ["Печь", "Токарный станок", "Сварка"];
+    for (encoding, names) in [
+        (WINDOWS_1251, russian),
+        (KOI8_R, russian),
+        (IBM866, russian),
+        (SHIFT_JIS, ["旋盤", "プレス機", "表面処理"]),
+        (GBK, ["车床", "铣床加工中心", "热处理"]),
+        (BIG5, ["車床", "銑床加工中心", "熱處理"]),
+        (EUC_KR, ["선반", "밀링 머신", "열처리"]),
+    ] {
+        let rows = names.map(|name| format!("A,{name},1\n")).concat();
+        let steps = names.map(|name| format!(r#"{{"machine": "{name}", "duration": 1}}"#));
+        let json = format!(r#"{{"jobs": [{{"operations": [{}]}}]}}"#, steps.join(", "));
+        for text in [format!("job,machine,duration\n{rows}"), json] {
+            let file = encoding.encode(&text).0;
+            assert_eq!(load(&file).machines, names, "{}", encoding.name());
+            assert_says(&notes(&file), &["warning", "not UTF-8", "--encoding"]);
+        }
+    }
+}
+
+#[test]
+fn a_short_western_file_stays_western() {
+    for name in
+        ["Säge", "Ö", "ÄÖÜ", "Größe", "Inspeção", "Höylä ää", "Ø ½", "“É”", "Œil", "Þurrkun", "º"]
+    {
+        let text = format!("job,machine,duration\nA,{name},1\n");
+        assert_eq!(load(encoding_rs::WINDOWS_1252.encode(&text).0).machines, [name]);
+    }
+    let mixed = [&b"job,machine,duration\nA,S\xe4ge,1\n"[..], "A,Säge,1\nA,Печь,1".as_bytes()];
+    assert_eq!(load(mixed.concat()).machines, ["Säge", "Печь"]);
+}
+
+#[test]
+fn a_code_page_can_be_named_and_a_fault_says_so() {
+    let file = encoding_rs::WINDOWS_1250.encode("job,machine,duration\nA,Łuk,1\n").0;
     assert_says(&notes(&file), &["warning", "line 2", "--encoding"]);
-    let named = options(|options| options.encoding = Some("cp1251".into()));
-    assert_eq!(load_with(&file, &named).machines, ["Печь"]);
+    let named = options(|options| options.encoding = Some("cp1250".into()));
+    assert_eq!(load_with(&file, &named).machines, ["Łuk"]);
+    // The second byte of this one letter is a backslash.
+    let json = r#"{"jobs": [{"operations": [{"machine": "表", "duration": 1}]}]}"#;
+    assert_says(&refusal(encoding_rs::SHIFT_JIS.encode(json).0), &["--encoding"]);
 }
 
 #[test]

@@ -98,3 +98,33 @@ fn a_bare_deadline_is_in_the_users_unit_even_if_the_answer_is_finer() {
         "60 min; 10; 120"
     );
 }
+
+#[test]
+fn dates_shown_as_numbers_are_read_where_the_table_shows_that_they_are_dates() {
+    let minutes = options(|options| options.unit = Some(Unit::Minute));
+    let origin = options(|options| options.origin = Some("2027-01-18 06:10".into()));
+    let plain = ReadOptions::default();
+    for (headers, cells, options) in [
+        ("duration (min);release date;due date", "90;46405,25694;46406", &plain),
+        ("duration;release date;due date", "90;46405,2569444444;20270119", &minutes),
+        ("duration;release;deadline", "90 min;2027-01-18 06:10;46406", &plain),
+        // No job of 90 minutes fits between these as minutes.
+        ("duration;release;deadline", "90;46405,256944;46406", &minutes),
+        ("duration (min);due date", "90;46406", &origin),
+    ] {
+        let file = table(headers, cells);
+        assert_eq!(told(&file, options), "90 min; 2027-01-18 06:10; 2027-01-20 00:00", "{cells}");
+        let notes = try_load(&file, options).unwrap().notes;
+        assert!(notes.iter().any(|it| it.is_warning && it.text.contains("date shown as a number")));
+    }
+}
+
+#[test]
+fn numbers_that_may_be_dates_are_named_and_other_numbers_are_not() {
+    let minutes = options(|options| options.unit = Some(Unit::Minute));
+    let loaded = try_load(table("duration;deadline", "90;46406"), &minutes).unwrap();
+    assert_eq!(loaded.problem.jobs[0].deadline, Some(46406));
+    assert_says(&loaded.notes[0].to_string(), &["warning", "date shown as a number, 2027-01-19"]);
+    assert_eq!(notes(table("duration;release;deadline", "20000;41000;59000")), "");
+    assert_eq!(notes(table("duration (s);deadline (s)", "90;46406")), "");
+}

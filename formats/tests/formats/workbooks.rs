@@ -7,7 +7,7 @@ use zip::write::SimpleFileOptions;
 
 use crate::support::*;
 
-fn format(code: &str) -> Format {
+pub fn format(code: &str) -> Format {
     Format::new().set_num_format(code)
 }
 
@@ -48,7 +48,7 @@ pub fn repacked(file: &[u8], mut change: impl FnMut(&str, Vec<u8>) -> Vec<u8>) -
     new.finish().unwrap().into_inner()
 }
 
-fn replaced(xml: Vec<u8>, old: &str, new: &str) -> Vec<u8> {
+pub fn replaced(xml: Vec<u8>, old: &str, new: &str) -> Vec<u8> {
     String::from_utf8(xml).unwrap().replace(old, new).into()
 }
 

@@ -15,11 +15,15 @@ const OVERLAP_BYTES: usize = 32;
 /// What the library keeps for a style, besides its text.
 const BYTES_PER_STYLE: u64 = 400;
 
+const LAYOUT_MARKS: &[&str] =
+    &["mergeCell", "hidden=\"1", "hidden=\"t", "hidden='", " ht=\"0", " width=\"0"];
+
 /// Found by searching the text of every part, so a mark on another sheet counts too.
 #[derive(Default)]
 pub struct Survey {
     pub has_formulas: bool,
-    pub has_merged_cells: bool,
+    /// Some cells are merged, or some row or column is hidden.
+    pub has_layout: bool,
     /// Programs that cannot calculate ask the next spreadsheet to do so.
     pub awaits_calculation: bool,
 }
@@ -36,7 +40,12 @@ impl Survey {
         let (mut survey, mut styles) = (Self::default(), Vec::new());
         for index in 0..archive.len() {
             let part = archive.by_index(index)?;
-            if part.name_raw().to_ascii_lowercase().ends_with(b"styles.xml") {
+            let name = part.name_raw().to_ascii_lowercase();
+            if name == b"meta-inf/manifest.xml" || name == b"xl/workbook.bin" {
+                return Err(io::Error::other(
+                    "it is an .ods or .xlsb file; save it as .xlsx or CSV",
+                ));
+            } else if name.ends_with(b"styles.xml") {
                 styles.push(index);
             }
             let one_too_many = part.size() + 1;
@@ -59,7 +68,7 @@ impl Survey {
                 marks.iter().any(|mark| memmem::find(&chunk, mark.as_bytes()).is_some())
             };
             self.has_formulas |= has(&["<f>", "<f ", ":f>", ":f "]);
-            self.has_merged_cells |= has(&["mergeCell"]);
+            self.has_layout |= has(LAYOUT_MARKS);
             self.awaits_calculation |= has(&["fullCalcOnLoad=\"1", "fullCalcOnLoad=\"t"]);
             chunk.drain(..chunk.len().saturating_sub(OVERLAP_BYTES));
         }
