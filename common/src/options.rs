@@ -23,6 +23,9 @@ pub struct RunOptions {
     pub deadline: Option<Time>,
     /// Which of its file's problems this was. Kept for the same reason.
     pub instance: Option<String>,
+    /// The reader's other options, each as `NAME=VALUE`. Kept for the same reason.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub read_with: Vec<String>,
 }
 
 impl Default for RunOptions {
@@ -39,6 +42,7 @@ impl Default for RunOptions {
             attempt_log: false,
             deadline: None,
             instance: None,
+            read_with: Vec::new(),
         }
     }
 }

@@ -17,6 +17,15 @@ impl InputError {
     pub(crate) fn new(file: &str, cause: impl fmt::Display) -> Self {
         Self(vec![line(file, "", cause)])
     }
+
+    pub(crate) fn first_line(&self) -> &str {
+        self.0.first().map_or("", String::as_str)
+    }
+
+    pub(crate) fn with_notes(mut self, notes: &[Note]) -> Self {
+        self.0.extend(notes.iter().map(Note::to_string));
+        self
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

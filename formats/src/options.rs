@@ -27,6 +27,64 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
 }
 
+impl ReadOptions {
+    /// What a result records as `read_with`: each option as `NAME=VALUE`.
+    pub(crate) fn settings(&self) -> Vec<String> {
+        // Spelt out in full, so that no new option can go unrecorded. A result has fields of its
+        // own for the deadline and for the instance, and a sheet counts as an instance.
+        let Self {
+            format,
+            columns,
+            unit,
+            origin,
+            date_order,
+            decimal,
+            encoding,
+            instance: _,
+            deadline: _,
+            recorded_deadline: _,
+            sheet: _,
+        } = self;
+        let single = [
+            ("format", format.map(|format| Format::NAMES[format as usize])),
+            ("unit", unit.map(Unit::name)),
+            ("origin", origin.as_deref()),
+            ("date-order", date_order.map(DateOrder::name)),
+            ("decimal", decimal.map(|mark| DecimalMark::NAMES[mark as usize])),
+            ("encoding", encoding.as_deref()),
+        ];
+        let all = single.into_iter().chain(columns.iter().map(|it| ("column", Some(&**it))));
+        all.filter_map(|(name, value)| Some(format!("{name}={}", value?))).collect()
+    }
+
+    /// Takes one of the `settings`, unless the same option is set already.
+    pub(crate) fn fall_back_on(&mut self, setting: &str) -> Result<(), String> {
+        let (name, value) = setting.split_once('=').ok_or("it is not NAME=VALUE")?;
+        match name {
+            "format" => self.format = self.format.or(Some(value.parse()?)),
+            "unit" => self.unit = self.unit.or(Some(value.parse()?)),
+            "origin" => _ = self.origin.get_or_insert_with(|| value.into()),
+            "date-order" => self.date_order = self.date_order.or(Some(value.parse()?)),
+            "decimal" => self.decimal = self.decimal.or(Some(value.parse()?)),
+            "encoding" => _ = self.encoding.get_or_insert_with(|| value.into()),
+            "column" if self.columns.iter().any(|own| are_rivals(own, value)) => {}
+            "column" => self.columns.push(value.into()),
+            _ => return Err("this shopfarm has no such option".into()),
+        }
+        Ok(())
+    }
+}
+
+/// Whether two `FIELD=HEADER` name the same field or the same header.
+fn are_rivals(a: &str, b: &str) -> bool {
+    let parts = |setting: &str| {
+        let (field, header) = setting.split_once('=').unwrap_or((setting, ""));
+        (field.to_lowercase().replace(['_', '-', ' '], ""), header.trim().to_lowercase())
+    };
+    let (a, b) = (parts(a), parts(b));
+    a.0 == b.0 || (a.1 == b.1 && !a.1.is_empty())
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Json,

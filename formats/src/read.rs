@@ -18,6 +18,8 @@ pub struct Loaded {
     pub deadline: Option<Time>,
     /// What picked it from among several.
     pub instance: Option<String>,
+    /// The other options that it was read with, for its result to record.
+    pub read_with: Vec<String>,
     pub notes: Vec<Note>,
 }
 
@@ -32,7 +34,7 @@ pub fn read_problem(source: &Source, options: &ReadOptions) -> Result<Loaded, In
     let deadline = read_deadline(&problem, options, own_unit, &log)
         .and_then(|deadline| deadline.map(|at| impose(&mut problem, at)).transpose())
         .map_err(|cause| log.fatal("--deadline", cause))?;
-    Ok(Loaded { problem, deadline, instance, notes: log.finish()? })
+    Ok(Loaded { problem, deadline, instance, read_with: options.settings(), notes: log.finish()? })
 }
 
 fn read_format(source: &Source, options: &ReadOptions, log: &Log) -> Result<Found, InputError> {

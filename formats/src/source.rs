@@ -5,7 +5,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
+use memchr::memmem;
 
 use crate::code_page;
 use crate::message::{InputError, Log, quoted};
@@ -42,6 +43,11 @@ impl Source {
         self.bytes.starts_with(b"PK\x03\x04")
     }
 
+    /// Text in another encoding is hardly ever valid UTF-8, unless it is plain ASCII.
+    pub(crate) fn is_surely_utf8(&self) -> bool {
+        !self.bytes.is_ascii() && str::from_utf8(&self.bytes).is_ok()
+    }
+
     /// The text, with `\n` for every kind of line end. A byte-order mark outranks `label`.
     pub(crate) fn text(&self, label: Option<&str>, log: &Log) -> Result<Cow<'_, str>, InputError> {
         if self.bytes.starts_with(b"\xD0\xCF\x11\xE0") {
@@ -67,7 +73,7 @@ impl Source {
         });
         let named = named.transpose()?;
         let (encoding, mark) = Encoding::for_bom(&self.bytes)
-            .unwrap_or((named.or_else(|| unmarked_utf16(&self.bytes)).unwrap_or(UTF_8), 0));
+            .unwrap_or((named.or_else(|| unmarked(&self.bytes)).unwrap_or(UTF_8), 0));
         let bytes = &self.bytes[mark..];
         match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
             Some(text) => Ok(text),
@@ -113,10 +119,14 @@ fn read_limited(reader: impl Read, expected: u64) -> io::Result<Vec<u8>> {
     Err(io::Error::other(too_large()))
 }
 
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+/// The encodings whose text could pass for UTF-8.
+fn unmarked(bytes: &[u8]) -> Option<&'static Encoding> {
     match bytes {
         [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
         [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ if memmem::find(&bytes[..bytes.len().min(1 << 16)], b"\x1b$B").is_some() => {
+            Some(ISO_2022_JP)
+        }
         _ => None,
     }
 }

@@ -54,7 +54,7 @@ class SchemaTest(unittest.TestCase):
     def test_results_are_valid_and_hold_only_described_fields(self) -> None:
         result_schema = validator("result")
         for path in PROBLEMS:
-            for extra in [[], ["--minimize", "makespan"]]:
+            for extra in [[], ["--minimize", "makespan", "--encoding", "utf-8"]]:
                 solved = run("solve", path, "--json", "--time-limit", "0.5", *extra)
                 result = json.loads(solved.stdout)
                 result_schema.validate(result)

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use clap::Args;
 use shopfarm_common::problem::Problem;
+use shopfarm_common::schedule::Schedule;
 use shopfarm_formats::{
     DateOrder, DecimalMark, Format, Loaded, ReadOptions, SavedResult, Source, Unit, read_problem,
 };
@@ -42,31 +43,46 @@ pub struct ReadArguments {
     /// How to read a number such as 1,500
     #[arg(long, value_name = "MARK", value_parser = one_of::<DecimalMark>(DecimalMark::NAMES))]
     decimal: Option<DecimalMark>,
-    /// The text encoding of a table, such as windows-1250
+    /// The text encoding of the file, such as windows-1250
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
 }
 
 impl ReadArguments {
     pub fn problem(&self, file: &Path) -> Result<Loaded, Failure> {
-        load(file, &self.options())
+        Ok(told(read_problem(&Source::open(file)?, &self.options())?))
     }
 
-    pub fn result(&self, file: &Path) -> Result<SavedResult, Failure> {
-        Ok(SavedResult::read(&Source::open(file)?, &self.options())?)
-    }
-
-    /// A result, and its problem as the run saw it: with the deadline and instance that it records.
+    /// A result, and its problem as the run saw it: read with the options that it records.
     pub fn problem_and_result(
         &self,
         problem: &Path,
         result: &Path,
     ) -> Result<(Problem, SavedResult), Failure> {
-        refuse_stdin_twice(problem, result)?;
-        let saved = self.result(result)?;
-        let mut options = self.options();
-        saved.fill_in(&mut options);
-        Ok((load(problem, &options)?.problem, saved))
+        let (source, saved) = self.open(problem, result)?;
+        Ok((told(saved.problem(&source)?).problem, saved))
+    }
+
+    /// A problem, read as an earlier result's was, and that result's schedule to start from.
+    pub fn problem_and_start(
+        &self,
+        problem: &Path,
+        result: &Path,
+    ) -> Result<(Loaded, Schedule), Failure> {
+        let (source, saved) = self.open(problem, result)?;
+        let loaded = told(saved.problem_to_start(&source)?);
+        let (schedule, notes) = saved.starting_schedule(&loaded.problem)?;
+        notes.iter().for_each(terminal::tell);
+        Ok((loaded, schedule))
+    }
+
+    fn open(&self, problem: &Path, result: &Path) -> Result<(Source, SavedResult), Failure> {
+        if problem == Path::new("-") && result == problem {
+            return Err(Failure::bad_input(
+                "standard input can hold the problem or the result, not both",
+            ));
+        }
+        Ok((Source::open(problem)?, SavedResult::read(&Source::open(result)?, &self.options())?))
     }
 
     fn options(&self) -> ReadOptions {
@@ -86,17 +102,7 @@ impl ReadArguments {
     }
 }
 
-fn load(file: &Path, options: &ReadOptions) -> Result<Loaded, Failure> {
-    let loaded = read_problem(&Source::open(file)?, options)?;
+fn told(loaded: Loaded) -> Loaded {
     loaded.notes.iter().for_each(terminal::tell);
-    Ok(loaded)
-}
-
-pub fn refuse_stdin_twice(problem: &Path, result: &Path) -> Result<(), Failure> {
-    if problem == Path::new("-") && result == problem {
-        return Err(Failure::bad_input(
-            "standard input can hold the problem or the result, not both",
-        ));
-    }
-    Ok(())
+    loaded
 }

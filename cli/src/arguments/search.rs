@@ -7,16 +7,13 @@ use std::time::Duration;
 use clap::{Args, ValueEnum, ValueHint};
 use shopfarm_common::objective::Goal;
 use shopfarm_common::options::RunOptions;
-use shopfarm_common::problem::Problem;
 use shopfarm_common::run::Submission;
-use shopfarm_common::schedule::Schedule;
 use shopfarm_common::strategy::Strategy;
 use shopfarm_formats::Loaded;
 
-use super::input::{ReadArguments, refuse_stdin_twice};
+use super::input::ReadArguments;
 use super::values::{self, TimeLimit};
 use crate::failure::Failure;
-use crate::terminal;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Objective {
@@ -54,7 +51,8 @@ struct Search {
     /// Keep improving until the schedule is proved best or time runs out; deadlines stay hard
     #[arg(long, value_name = "WHAT")]
     minimize: Option<Objective>,
-    /// Begin from an earlier result (JSON, CSV or xlsx); a valid one is never made worse
+    /// Begin from an earlier result (JSON, CSV or xlsx), whose reading options apply; a valid one
+    /// is never made worse
     #[arg(long, value_name = "RESULT", value_hint = ValueHint::FilePath)]
     start_from: Option<PathBuf>,
     /// Let the lowest-numbered success win, so that any number of threads gives one schedule
@@ -73,14 +71,16 @@ impl SearchArguments {
     /// Reads the files.
     pub fn submission(&self, attempt_log: bool) -> Result<Submission, Failure> {
         let search = &self.search;
-        if let Some(start) = &search.start_from {
-            refuse_stdin_twice(&self.file, start)?;
-        }
-        let Loaded { mut problem, deadline, instance, .. } = self.read.problem(&self.file)?;
+        let (loaded, start) = match &search.start_from {
+            Some(result) => {
+                let (loaded, start) = self.read.problem_and_start(&self.file, result)?;
+                (loaded, Some(Arc::new(start)))
+            }
+            None => (self.read.problem(&self.file)?, None),
+        };
+        let Loaded { mut problem, deadline, instance, read_with, .. } = loaded;
         let file_name = self.file.file_name().filter(|_| self.file != Path::new("-"));
         problem.name = problem.name.or(file_name.map(|name| name.to_string_lossy().into()));
-        let start =
-            search.start_from.as_deref().map(|file| self.start(file, &problem)).transpose()?;
         let usual_limit =
             RunOptions::default().time_limit.filter(|_| search.max_attempts.is_none());
         let options = RunOptions {
@@ -97,13 +97,8 @@ impl SearchArguments {
             attempt_log,
             deadline,
             instance,
+            read_with,
         };
-        Ok(Submission { problem: Arc::new(problem), options, start: start.map(Arc::new) })
-    }
-
-    fn start(&self, file: &Path, problem: &Problem) -> Result<Schedule, Failure> {
-        let (schedule, notes) = self.read.result(file)?.starting_schedule(problem)?;
-        notes.iter().for_each(terminal::tell);
-        Ok(schedule)
+        Ok(Submission { problem: Arc::new(problem), options, start })
     }
 }

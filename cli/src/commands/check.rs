@@ -24,7 +24,7 @@ pub struct Check {
     /// The problem, in any readable format
     #[arg(value_hint = ValueHint::FilePath)]
     problem: PathBuf,
-    /// The schedule, as JSON, CSV or xlsx; the deadline and instance that it records apply
+    /// The schedule, as JSON, CSV or xlsx; the reading options that it records apply
     #[arg(value_hint = ValueHint::FilePath)]
     result: PathBuf,
     /// Print the verdict, or the error, as one JSON value

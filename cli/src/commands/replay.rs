@@ -36,7 +36,7 @@ pub struct Replay {
     /// The problem, in any readable format
     #[arg(value_hint = ValueHint::FilePath)]
     problem: PathBuf,
-    /// The result, as JSON; the deadline and instance that it records apply
+    /// The result, as JSON; the reading options that it records apply
     #[arg(value_hint = ValueHint::FilePath)]
     result: PathBuf,
     #[command(flatten)]

@@ -13,6 +13,7 @@ mod harness;
 mod manual;
 mod problems;
 mod protocol;
+mod reading_options;
 mod reproducing;
 mod shell;
 mod stored;

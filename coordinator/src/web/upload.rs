@@ -92,6 +92,7 @@ impl Form {
             .map_err(|error| error.to_string())?;
         loaded.problem.name.get_or_insert(title);
         (options.deadline, options.instance) = (loaded.deadline, loaded.instance);
+        options.read_with = loaded.read_with;
         let submission = Submission { problem: Arc::new(loaded.problem), options, start: None };
         Ok((submission, loaded.notes.iter().map(ToString::to_string).collect()))
     }
@@ -112,4 +113,19 @@ fn time_limit(text: &str) -> Result<Option<Duration>, &'static str> {
     seconds
         .map(|seconds| Some(Duration::from_secs_f64(seconds)))
         .ok_or("the time limit is a number of seconds, or none")
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_run_records_how_its_upload_was_read() {
+        let form = json!({"file": "a.csv", "unit": "h", "column": "job=Auftrag\n"});
+        let form: Form = serde_json::from_value(form).unwrap();
+        let (submission, _) = form.read(b"Auftrag,machine,duration\nA,saw,2".into()).unwrap();
+        assert_eq!(submission.options.read_with, ["unit=hour", "column=job=Auftrag"]);
+    }
 }

@@ -70,6 +70,8 @@ pub struct OptionsRecord {
     explain_time_seconds: f64,
     deadline: Option<Number>,
     instance: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    read_with: Vec<String>,
 }
 
 impl OptionsRecord {
@@ -85,6 +87,7 @@ impl OptionsRecord {
             explain_time_seconds: options.explain_time.as_secs_f64(),
             deadline: options.deadline.map(|deadline| Number::new(deadline, scale)),
             instance: options.instance.clone(),
+            read_with: options.read_with.clone(),
         }
     }
 
@@ -102,6 +105,7 @@ impl OptionsRecord {
             attempt_log: false,
             deadline: self.deadline.map(|deadline| deadline.ticks(scale)).transpose()?,
             instance: self.instance,
+            read_with: self.read_with,
         })
     }
 }

@@ -9,6 +9,7 @@ use shopfarm_common::schedule::{Schedule, Span};
 use shopfarm_common::time::{Speller, Time};
 
 use crate::table::delimited::Writer;
+use crate::table::settings;
 
 #[derive(Clone, Copy)]
 pub enum Content<'a> {
@@ -31,13 +32,14 @@ struct Line<'a> {
     lateness: Time,
 }
 
-type Column<'a> = (&'static str, fn(&Sheet<'a>, &Line<'a>) -> Content<'a>);
+type Column<'a> = (&'static str, for<'s> fn(&'s Sheet<'a>, &Line<'a>) -> Content<'s>);
 
 pub struct Sheet<'a> {
     problem: &'a Problem,
     result: &'a RunResult,
     schedule: Option<&'a Schedule>,
     latest_starts: Vec<Option<Time>>,
+    read_with: String,
     columns: Vec<Column<'a>>,
     /// The rows are those of the closest schedule.
     pub is_late: bool,
@@ -52,7 +54,7 @@ impl<'a> Sheet<'a> {
         let has_labels = problem.operations().any(|operation| operation.step_label.is_some());
         let has_names = problem.operations().any(|operation| operation.name.is_some());
         let options = &result.options;
-        let all: [(bool, Column<'a>); 13] = [
+        let all: [(bool, Column<'a>); 14] = [
             (true, ("job", |_, line| Text(&line.job.name))),
             (true, ("step", |_, line| Count(line.step))),
             (has_labels, ("step_label", |_, line| text(&line.operation.step_label))),
@@ -73,7 +75,7 @@ impl<'a> Sheet<'a> {
                 are_numbers && problem.time.unit.is_some(),
                 ("unit", |sheet, _| text(&sheet.problem.time.unit)),
             ),
-            // These two let `check` read the problem as the run did.
+            // These let `check` read the problem as the run did.
             (
                 options.deadline.is_some(),
                 ("run_deadline", |sheet, _| sheet.result.options.deadline.map_or(Empty, Number)),
@@ -82,6 +84,7 @@ impl<'a> Sheet<'a> {
                 options.instance.is_some(),
                 ("instance", |sheet, _| text(&sheet.result.options.instance)),
             ),
+            (!options.read_with.is_empty(), ("read_with", |sheet, _| Text(&sheet.read_with))),
         ];
         Self {
             problem,
@@ -96,6 +99,7 @@ impl<'a> Sheet<'a> {
                 .into_iter()
                 .filter_map(|(is_used, column)| is_used.then_some(column))
                 .collect(),
+            read_with: settings::join(&options.read_with),
             is_late,
         }
     }
@@ -104,7 +108,7 @@ impl<'a> Sheet<'a> {
         self.columns.iter().map(|&(header, _)| header)
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = Content<'a>>> {
+    pub fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = Content<'_>>> {
         let jobs = self.schedule.into_iter().flat_map(|schedule| schedule.by_job(self.problem));
         let lines = jobs.flat_map(|(job, spans)| {
             let lateness =

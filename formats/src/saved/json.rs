@@ -28,15 +28,16 @@ fn top<'a>(document: &Document<'a>) -> Result<Option<Object<'a>>, InputError> {
 
 pub(super) fn recorded_options(text: &str, log: &Log) -> Result<Recorded, InputError> {
     let document = Document::new(text, log);
-    let Some(options) = top(&document)?.and_then(|top| top.first("options")) else {
-        return Ok(Recorded::default());
-    };
+    let Some(top) = top(&document)? else { return Ok(Recorded::default()) };
+    let Some(options) = top.first("options") else { return Ok(Recorded::default()) };
     let options = document.object(options)?;
     let deadline = options.first("deadline").filter(|&field| document.number(field).is_some());
     let instance = options.first("instance").and_then(|field| document.text(field));
     Ok(Recorded {
         deadline: deadline.map(|field| field.json.into()),
         instance: instance.map(Into::into),
+        read_with: optional(&document, &options, "read_with")?.unwrap_or_default(),
+        problem_hash: top.first("problem_hash").map(|field| field.json.trim_matches('"').into()),
     })
 }
 

@@ -19,6 +19,7 @@ use self::recorded::Recorded;
 use crate::builder::refine;
 use crate::message::{InputError, Log, Note, counted, printable};
 use crate::options::ReadOptions;
+use crate::read::Loaded;
 use crate::source::Source;
 use crate::table::grid::Grid;
 use crate::value::Decimal;
@@ -26,6 +27,8 @@ use crate::value::Decimal;
 pub struct SavedResult {
     file: String,
     body: Body,
+    given: ReadOptions,
+    /// The given ones, completed by those that it records.
     options: ReadOptions,
     recorded: Recorded,
     /// On the file as a whole, such as its encoding.
@@ -49,15 +52,28 @@ pub struct Checked {
 }
 
 impl SavedResult {
-    /// Of `options`, only those about dates, decimal marks and the encoding apply.
-    pub fn read(source: &Source, options: &ReadOptions) -> Result<Self, InputError> {
+    /// `given` are the user's options for the problem. Those about dates, decimal marks and the
+    /// encoding also settle what this file leaves in doubt.
+    pub fn read(source: &Source, given: &ReadOptions) -> Result<Self, InputError> {
+        // We write UTF-8, whatever the problem's encoding was. A spreadsheet may have changed that.
+        let is_legacy = !source.is_workbook() && str::from_utf8(&source.bytes).is_err();
+        let read = |options: &ReadOptions| {
+            Self::decode(source, options.encoding.as_deref().filter(|_| is_legacy), given)
+        };
+        let saved = read(given)?;
+        let has_better_encoding = is_legacy && saved.options.encoding != given.encoding;
+        Ok(has_better_encoding.then(|| read(&saved.options).ok()).flatten().unwrap_or(saved))
+    }
+
+    fn decode(
+        source: &Source,
+        encoding: Option<&str>,
+        given: &ReadOptions,
+    ) -> Result<Self, InputError> {
         let log = Log::new(&source.name);
         let body = if source.is_workbook() {
             Body::Table(table::read_workbook(&source.bytes, &log)?)
         } else {
-            // We write UTF-8, whatever the problem's encoding was.
-            let encoding =
-                options.encoding.as_deref().filter(|_| str::from_utf8(&source.bytes).is_err());
             let text = source.text(encoding, &log)?;
             if crate::json::is_json(&text) {
                 Body::Json(text.into())
@@ -69,14 +85,36 @@ impl SavedResult {
             Body::Json(text) => json::recorded_options(text, &log)?,
             Body::Table(grid) => table::recorded_options(grid, &log)?,
         };
-        let notes = log.finish()?;
-        Ok(Self { file: source.name.clone(), body, options: options.clone(), recorded, notes })
+        let (options, given) = (recorded.complete(given, &log), given.clone());
+        let (file, notes) = (source.name.clone(), log.finish()?);
+        Ok(Self { file, body, given, options, recorded, notes })
     }
 
-    /// Adds the recorded deadline and instance, where the user has given none.
-    pub fn fill_in(&self, options: &mut ReadOptions) {
-        options.recorded_deadline.clone_from(&self.recorded.deadline);
-        options.instance = options.instance.take().or_else(|| self.recorded.instance.clone());
+    /// The problem as the run saw it, but for the options that the user has given.
+    pub fn problem(&self, source: &Source) -> Result<Loaded, InputError> {
+        self.read_problem(source, self.recorded.deadline.clone(), &Log::new(&self.file))
+    }
+
+    /// The same for a new run, to which the old one's `--deadline` does not pass.
+    pub fn problem_to_start(&self, source: &Source) -> Result<Loaded, InputError> {
+        let log = Log::new(&self.file);
+        if self.recorded.deadline.is_some() && self.given.deadline.is_none() {
+            log.warn("", "it was made with a --deadline, and this run has none");
+        }
+        self.read_problem(source, None, &log)
+    }
+
+    fn read_problem(
+        &self,
+        source: &Source,
+        deadline: Option<String>,
+        log: &Log,
+    ) -> Result<Loaded, InputError> {
+        let [given, completed] = [&self.given, &self.options]
+            .map(|options| ReadOptions { recorded_deadline: deadline.clone(), ..options.clone() });
+        let mut loaded = self.recorded.read_problem(source, &given, completed, log)?;
+        loaded.notes.splice(..0, log.finish()?);
+        Ok(loaded)
     }
 
     pub fn check(&self, problem: &Problem) -> Result<Checked, InputError> {

@@ -17,7 +17,7 @@ use crate::table::grid::Grid;
 use crate::table::header::Finder;
 use crate::table::hidden::warn_of_hidden;
 use crate::table::vocabulary::{Field, SCHEDULE};
-use crate::table::{delimited, workbook};
+use crate::table::{delimited, settings, workbook};
 use crate::value::{Decimal, Value};
 
 pub(super) fn read_text(text: &str, log: &Log) -> Result<Grid, InputError> {
@@ -41,7 +41,12 @@ pub(super) fn recorded_options(grid: &Grid, log: &Log) -> Result<Recorded, Input
         }
         number
     });
-    Ok(Recorded { deadline, instance: first(Field::Instance).map(|(_, text)| text.into()) })
+    Ok(Recorded {
+        deadline,
+        instance: first(Field::Instance).map(|(_, text)| text.into()),
+        read_with: first(Field::ReadWith).map_or(Vec::new(), |(_, text)| settings::split(text)),
+        problem_hash: None,
+    })
 }
 
 pub(super) fn entries(

@@ -14,6 +14,7 @@ mod jobs;
 mod lexicon;
 mod problem;
 mod rows;
+pub mod settings;
 mod times;
 pub mod vocabulary;
 pub mod workbook;

@@ -17,10 +17,11 @@ pub enum Field {
     End,
     RunDeadline,
     Instance,
+    ReadWith,
 }
 
 impl Field {
-    pub const COUNT: usize = Self::Instance as usize + 1;
+    pub const COUNT: usize = Self::ReadWith as usize + 1;
 
     pub fn name(self) -> &'static str {
         match self {
@@ -39,6 +40,7 @@ impl Field {
             Self::End => "end",
             Self::RunDeadline => "run_deadline",
             Self::Instance => "instance",
+            Self::ReadWith => "read_with",
         }
     }
 
@@ -157,6 +159,7 @@ pub const SCHEDULE: Vocabulary = Vocabulary {
         Term { field: Field::StepLabel, usual: "", possible: "" },
         Term { field: Field::RunDeadline, usual: "", possible: "" },
         Term { field: Field::Instance, usual: "", possible: "" },
+        Term { field: Field::ReadWith, usual: "", possible: "" },
     ],
 };
 

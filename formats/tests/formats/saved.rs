@@ -46,9 +46,9 @@ fn check_reads_the_problem_as_the_run_did() {
     (late.options.deadline, late.options.instance) = (loaded.deadline, Some("1".into()));
     for format in [Json, Csv, Xlsx] {
         let saved = saved(bytes(format, &loaded.problem, &late));
-        let options = options(|options| saved.fill_in(options));
-        assert_eq!(options.instance.as_deref(), Some("1"));
-        let broken = saved.check(&load_with(USUAL, &options)).unwrap().broken;
+        let again = saved.problem(&Source::new("in", USUAL.into())).unwrap();
+        assert_eq!(again.instance.as_deref(), Some("1"));
+        let broken = saved.check(&again.problem).unwrap().broken;
         assert_eq!(broken, ["job J1 step 2 ends at 18, after its deadline of 17.5"]);
     }
 }

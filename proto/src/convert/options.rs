@@ -12,6 +12,8 @@ use crate::v1::options::TimeLimit;
 use crate::{FarmError, v1};
 
 pub const MOST_STRATEGIES: usize = 256;
+/// A result as a table repeats them on every row.
+const MOST_READ_WITH_BYTES: usize = 4 << 10;
 
 impl From<&Submission> for v1::SubmitRequest {
     fn from(submission: &Submission) -> Self {
@@ -29,6 +31,11 @@ impl TryFrom<v1::SubmitRequest> for Submission {
 
     fn try_from(request: v1::SubmitRequest) -> Result<Self, FarmError> {
         let options = RunOptions::try_from(request.options.unwrap_or_default())?;
+        if options.read_with.iter().map(|it| it.len() + 1).sum::<usize>() > MOST_READ_WITH_BYTES {
+            return Err(FarmError::bad_input(format!(
+                "read_with is over {MOST_READ_WITH_BYTES} bytes"
+            )));
+        }
         let mut problem = Problem::try_from(required(request.problem, "problem")?)?;
         if let Some(deadline) = options.deadline {
             problem.impose_deadline(deadline);
@@ -54,6 +61,7 @@ impl From<&RunOptions> for v1::Options {
             attempt_log: options.attempt_log,
             deadline: options.deadline,
             instance: options.instance.clone(),
+            read_with: options.read_with.clone(),
         }
     }
 }
@@ -86,6 +94,7 @@ impl TryFrom<v1::Options> for RunOptions {
             attempt_log: options.attempt_log,
             deadline: options.deadline,
             instance: options.instance,
+            read_with: options.read_with,
         })
     }
 }
