@@ -11,7 +11,7 @@ use crate::message::{InputError, Log, quoted};
 
 /// The header is among this many rows from the top.
 pub const TOP_ROWS: usize = 50;
-const MOST_COLUMNS: usize = 65_536;
+pub const MOST_COLUMNS: usize = 65_536;
 pub const MOST_CELLS: usize = 40_000_000;
 /// A workbook can repeat one long text in every cell at no cost in size.
 const MOST_TEXT_BYTES: usize = 200 << 20;

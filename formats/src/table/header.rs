@@ -232,6 +232,23 @@ impl<'a> Header<'a> {
         }
     }
 
+    /// A heading that is merged over several columns names only the first.
+    pub fn warn_of_wide_headings(&self, log: &Log) {
+        for (column, _) in self.row.merged_slots().take(MOST_HEADINGS) {
+            let first = self.headed_cells().take_while(|cell| cell.column < column).last();
+            let is_its = |heading: &&Heading| first.is_some_and(|it| it.column == heading.column);
+            if let Some(heading) = self.columns.iter().flatten().find(is_its)
+                && let Some(row) = self.body().take(TOP_ROWS).find(|row| row.cell(column).is_some())
+            {
+                let text = format!(
+                    "its heading also covers column {}, which is not read",
+                    column_letters(column)
+                );
+                log.warn_of_cause(&self.heading_place(row, heading), text);
+            }
+        }
+    }
+
     /// Says which columns went by other names, and which are not read at all.
     pub fn report_columns(&self, vocabulary: &Vocabulary, log: &Log) {
         let fields = vocabulary.terms.iter().map(|term| term.field);

@@ -28,6 +28,7 @@ pub fn read(
 ) -> Result<Found, InputError> {
     let mut header = finder.find(grid, log)?;
     header.report_columns(&PROBLEM, log);
+    header.warn_of_wide_headings(log);
     if header.heading(Field::Deadline).is_some_and(|heading| !heading.key.contains("deadline")) {
         log.note(
             &header.place(header.row, Field::Deadline),

@@ -7,6 +7,7 @@ use shopfarm_common::time::{Notation, Speller, Time};
 
 use super::delimited::Writer;
 use super::vocabulary::PROBLEM;
+use crate::value::Decimal;
 
 /// Lengths carry their unit and dates are ISO, so the file needs no option to be read again.
 pub fn write_problem_csv(problem: &Problem, out: &mut impl Write) -> io::Result<()> {
@@ -20,8 +21,9 @@ pub fn write_problem_csv(problem: &Problem, out: &mut impl Write) -> io::Result<
     };
     // A label that is no number might not sort into its place.
     let keeps_labels = problem.jobs.iter().all(|job| {
-        let numbers =
-            job.operations.iter().map(|step| step.step_label.as_ref()?.parse::<u64>().ok());
+        let numbers = job.operations.iter().map(|step| {
+            Decimal::parse(step.step_label.as_ref()?).map(Decimal::millionths).filter(|&it| it >= 0)
+        });
         numbers.is_sorted_by(|a, b| a.is_some() && a < b)
     });
     let mut csv = Writer::new(out, PROBLEM.terms.iter().map(|term| term.field.name()))?;

@@ -80,6 +80,7 @@ fn a_cells_own_unit_outranks_the_header_and_the_option() {
 fn a_word_that_is_no_unit_is_warned_of_and_a_name_gets_no_unit() {
     let file = durations("duration", &[(2.0, "#,##0"), (3.0, r#"0 "shifts""#)]);
     assert_says(&notes(&file), &["warning", "row 3, column C", "no known unit"]);
+    assert_says(&notes(durations("duration", &[(13000.0, r"0\:00\:00")])), &["no known unit"]);
     assert_eq!(load(file).jobs, load("job,machine,duration\nA,saw,2\nA,saw,3").jobs);
 
     let mut sheet = sheet("job,machine,duration\nA");
@@ -271,6 +272,8 @@ fn merged_titles_and_headings_are_one_cell() {
     let rows = "Job\njob,machine,,duration\n,,,(h)\nA,saw,,2";
     let file = merged(rows, ["A1:D1", "A2:A3", "B2:C3", "B4:C4"]);
     assert_eq!(load(file), load("job,machine,duration (h)\nA,saw,2"));
+    let file = merged("job,machine,duration\nA,saw,2,h", ["C1:D1"]);
+    assert_says(&notes(file), &["warning", "also covers column D, which is not read"]);
     // This banner is all that names the second job.
     let file = merged("job,machine,duration\nA,saw,5\nB\n,saw,6", ["A3:C3"]);
     assert_says(&refusal(file), &["row 3"]);

@@ -77,6 +77,8 @@ fn a_code_page_of_another_script_is_detected() {
             assert_says(&notes(&file), &["warning", "not UTF-8", "--encoding"]);
         }
     }
+    let escaped = encoding_rs::ISO_2022_JP.encode("job,machine,duration\nA,旋盤,1\n").0;
+    assert_eq!(load(escaped).machines, ["旋盤"]);
 }
 
 #[test]
@@ -183,4 +185,12 @@ fn a_table_that_would_be_misread_is_refused() {
 fn a_machine_named_like_a_total_is_still_a_machine() {
     let problem = load("machine,job,duration\nSum press,A,5\nTotal,,5\n");
     assert_eq!((problem.operation_count(), &*problem.machines[0]), (1, "Sum press"));
+}
+
+#[test]
+fn step_numbers_with_decimals_are_written_back() {
+    let problem = load("job,step,machine,duration\nA,10.0,m,1\nA,10.5,m,2\nA,20.0,m,3\n");
+    let mut written = Vec::new();
+    shopfarm_formats::write_problem_csv(&problem, &mut written).unwrap();
+    assert_eq!(load(written), problem);
 }

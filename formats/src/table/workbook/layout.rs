@@ -7,7 +7,7 @@ use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 
 use super::merged::MergedRange;
-use crate::table::grid::Hidden;
+use crate::table::grid::{Hidden, MOST_COLUMNS};
 
 type Archive<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;
 
@@ -29,7 +29,9 @@ impl Layout {
                     layout.hidden.rows.push(row as usize);
                 }
             }
-            "col" if is_hidden(tag, "width") => layout.hidden.columns.extend(columns(tag)),
+            "col" if layout.hidden.columns.len() < MOST_COLUMNS && is_hidden(tag, "width") => {
+                layout.hidden.columns.extend(columns(tag))
+            }
             "mergeCell" => layout.merged.extend(attribute(tag, "ref").and_then(|it| range(&it))),
             _ => {}
         })?;

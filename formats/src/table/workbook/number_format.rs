@@ -124,7 +124,11 @@ impl Section {
         section.exponent -= 3 * commas;
         match &texts[..] {
             [text] => section.shows_time_of_day |= text.contains(" 0:00") || text.contains("00:00"),
-            [.., mark, tens, _] if matches!(mark.trim(), ":" | "h") && tens.is_empty() => {
+            [hours @ .., mark, tens, _]
+                if matches!(mark.trim(), ":" | "h")
+                    && tens.is_empty()
+                    && !hours.concat().contains(':') =>
+            {
                 section.is_clock = true;
             }
             [before, among @ .., after] => section.unit = shown_unit(before, among, after),
@@ -191,7 +195,7 @@ fn shown_unit(before: &str, among: &[String], after: &str) -> ShownUnit {
     let is_padding = |c: char| !(c.is_alphabetic() || "'\"′″".contains(c));
     let word = |text: &str| text.to_lowercase().replace("(s)", "").trim_matches(is_padding).into();
     let (before, after): (String, String) = (word(before), word(after));
-    if among.iter().any(|text| text.contains(char::is_alphabetic)) {
+    if among.iter().any(|text| text.contains(|c: char| c.is_alphabetic() || c == ':')) {
         return ShownUnit::Unknown;
     }
     let name = if after.is_empty() { before } else { after };
