@@ -1,27 +1,15 @@
 //! Text that is not UTF-8, and whose encoding nobody has named.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{
-    Encoding, ISO_8859_2, ISO_8859_4, ISO_8859_13, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254,
-    WINDOWS_1257, WINDOWS_1258,
-};
+use encoding_rs::{Encoding, IBM866, ISO_8859_5, KOI8_U, WINDOWS_1251, WINDOWS_1252};
 
 use crate::message::Log;
 
 /// The detector is slow, and is sure long before this.
 const MOST_SAMPLE_BYTES: usize = 1 << 16;
 
-/// A few names cannot tell these from windows-1252.
-static LATIN: [&Encoding; 8] = [
-    WINDOWS_1250,
-    WINDOWS_1252,
-    WINDOWS_1254,
-    WINDOWS_1257,
-    WINDOWS_1258,
-    ISO_8859_2,
-    ISO_8859_4,
-    ISO_8859_13,
-];
+/// Of the code pages with a byte to a letter, a few names tell only these from windows-1252.
+static CYRILLIC: [&Encoding; 4] = [WINDOWS_1251, KOI8_U, IBM866, ISO_8859_5];
 
 /// Any guess may be wrong, so it comes with a warning.
 pub fn decode(bytes: &[u8], log: &Log) -> String {
@@ -39,7 +27,7 @@ pub fn decode(bytes: &[u8], log: &Log) -> String {
     text
 }
 
-/// The encoding of a script other than Latin, where the text would be nonsense as Western.
+/// A Cyrillic or East Asian encoding, where the text would be nonsense as Western.
 fn detect(bytes: &[u8]) -> Option<&'static Encoding> {
     let mut sample = Vec::new();
     for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()) {
@@ -55,7 +43,8 @@ fn detect(bytes: &[u8]) -> Option<&'static Encoding> {
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, sample.len() < MOST_SAMPLE_BYTES);
-    Some(detector.guess(None, Utf8Detection::Deny)).filter(|guess| !LATIN.contains(guess))
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    (!guess.is_single_byte() || CYRILLIC.contains(&guess)).then_some(guess)
 }
 
 /// Western words have an accent here and there. Other scripts turn into runs of them, and into
@@ -63,11 +52,11 @@ fn detect(bytes: &[u8]) -> Option<&'static Encoding> {
 fn is_western(sample: &[u8]) -> bool {
     let is_odd = |word: &str| {
         let foreign = || word.chars().filter(|c| !c.is_ascii());
-        let is_common = |c| "äöüßåæøéèÄÖÜÅÆØÉ–—“”„‘’«»…•°€½¼¾×±µ\u{a0}".contains(c);
+        let is_common = |c| "äöüßåæøéèÄÖÜÅÆØÁÉÍÓÚ–—“”„‘’«»…•°€½¼¾×±µ\u{a0}".contains(c);
         let is_rare = |c: char| c.is_control() || "ƒ†‡ˆ‰‹›˜‚¤¦¨¬¯¸".contains(c);
         let longest_run = word.split(|c: char| c.is_ascii()).map(|run| run.chars().count()).max();
-        let is_run = longest_run
-            >= Some(if word.contains(|c: char| c.is_ascii_alphabetic()) { 3 } else { 2 });
+        let has_only_signs = !word.contains(char::is_alphabetic);
+        let is_run = longest_run >= Some(if has_only_signs { 2 } else { 3 });
         foreign().any(is_rare) || (is_run && !foreign().all(is_common))
     };
     // Words that are valid UTF-8 are on the Western side, since that reading keeps them.

@@ -83,9 +83,21 @@ fn a_code_page_of_another_script_is_detected() {
 
 #[test]
 fn a_short_western_file_stays_western() {
-    for name in
-        ["Säge", "Ö", "ÄÖÜ", "Größe", "Inspeção", "Höylä ää", "Ø ½", "“É”", "Œil", "Þurrkun", "º"]
-    {
+    for name in [
+        "Säge",
+        "Ö",
+        "ÄÖÜ",
+        "Größe",
+        "Inspeção",
+        "Höylä ää",
+        "Ø ½",
+        "“Öl”",
+        "Ñú",
+        "ÁÉÍÓÚ",
+        "Œil",
+        "Þurrkun",
+        "º",
+    ] {
         let text = format!("job,machine,duration\nA,{name},1\n");
         assert_eq!(load(encoding_rs::WINDOWS_1252.encode(&text).0).machines, [name]);
     }
