@@ -8,12 +8,13 @@ use shopfarm_proto::{ErrorKind, FarmError};
 
 use super::database::{Cause, FILE_NAME, Store};
 use super::replacement;
-use super::space::Reserve;
+use super::space::{Reserve, free_bytes};
 
 /// "shop" in ASCII.
 const APPLICATION_ID: i32 = 0x7368_6F70;
 /// Covers the tables and the layout of what is in their blobs.
 const SCHEMA_VERSION: i32 = 1;
+const ROOM_FOR_INDEX_BYTES: u64 = 256 << 10;
 
 const SCHEMA: &str = "
     CREATE TABLE runs (
@@ -80,6 +81,11 @@ pub(super) fn connect(folder: &Path) -> Result<Connection, Cause> {
         connection.pragma_update(None, "locking_mode", locking_mode)?;
         prepare(&mut connection).map(|()| connection)
     };
+    // The file is mapped into memory, so where blocks are small a lack of room would be a SIGBUS.
+    if free_bytes(folder).is_some_and(|free| free < ROOM_FOR_INDEX_BYTES) {
+        return connect("EXCLUSIVE");
+    }
+    // A quota does not show in what is free.
     connect("NORMAL").or_else(|cause| connect("EXCLUSIVE").map_err(|_| cause))
 }
 

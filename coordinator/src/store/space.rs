@@ -22,10 +22,9 @@ impl Reserve {
     pub(super) fn fill(&self, least_bytes: u64) {
         if self.bytes() < RESERVE_BYTES
             && let Ok(file) = self.open()
-            && let Ok(disk) = rustix::fs::fstatvfs(&file)
+            && let Some(free) = free_bytes(&self.0)
         {
-            let share = disk.f_bavail.saturating_mul(disk.f_frsize) / RESERVE_SHARE;
-            _ = extend(&file, share.max(least_bytes).min(RESERVE_BYTES));
+            _ = extend(&file, (free / RESERVE_SHARE).max(least_bytes).min(RESERVE_BYTES));
         }
     }
 
@@ -51,6 +50,11 @@ impl Reserve {
     fn open(&self) -> io::Result<File> {
         File::options().create(true).write(true).truncate(false).open(&self.0)
     }
+}
+
+/// On the disk that holds `path`, for a user other than root.
+pub(super) fn free_bytes(path: &Path) -> Option<u64> {
+    rustix::fs::statvfs(path).ok().map(|disk| disk.f_bavail.saturating_mul(disk.f_frsize))
 }
 
 /// Makes a file at least `bytes` long, with blocks on the disk, or leaves it as it was.
