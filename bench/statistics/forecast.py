@@ -3,7 +3,8 @@
 
 For each size it takes the first generated problem that sampling solves in one to four attempts of a
 hundred. One long run with --keep-going gives the forecast; many ordinary runs, each with a seed of
-its own, give the truth. Run it on two idle cores.
+its own, give the truth. A forecast is of the search alone, while a run's clock starts with its
+process, so start-up is measured apart and taken off. Run it on two idle cores.
 """
 
 import argparse
@@ -22,6 +23,7 @@ PILOT_ATTEMPTS = 300
 FORECAST_ATTEMPTS = 8_000
 # Both sides are samples: each has a standard error of about 8%, and the 95% time of more.
 TOLERANCE = 1.5
+TIME_COLUMNS = "expected | real mean | 95% time | real 95%"
 
 
 def solve(shopfarm: str, problem: Path, options: str) -> dict[str, Any]:
@@ -52,31 +54,39 @@ def choose_problem(shopfarm: str, size: str, problem: Path) -> int:
     sys.exit(f"none of {MOST_PROBLEMS} problems of size {size} has a chance in {CHANCES}")
 
 
-def compare(shopfarm: str, size: str, problem: Path, runs: int) -> bool:
-    """Print a row for each thread count, and return whether the forecast held."""
-    seed = choose_problem(shopfarm, size, problem)
-    long_run = solve(shopfarm, problem, f"--keep-going --max-attempts {FORECAST_ATTEMPTS}")
-    forecast = forecast_of(long_run)
-    chance = forecast["chance"]["estimate"]
-    holds = True
-    for predicted in forecast["times"][:2]:
-        threads = predicted["threads"]
-        results = [
+def start_up_seconds(shopfarm: str, problem: Path, threads: int) -> float:
+    """What a run of one attempt for each thread spends outside those attempts."""
+    options = f"--threads {threads} --keep-going --max-attempts {threads}"
+    figures = solve(shopfarm, problem, options)["statistics"]
+    return float(figures["elapsed_seconds"] - figures["strategies"][0]["busy_seconds"] / threads)
+
+
+def compare(shopfarm: str, title: str, problem: Path, threads: int, runs: int) -> bool:
+    """Print a row, and return whether the forecast held."""
+    results, start_ups = [], []
+    for run in range(runs):
+        # A machine's speed drifts, and may depend on how many of its cores are busy.
+        if run == runs // 2:
+            options = f"--threads {threads} --keep-going --max-attempts {FORECAST_ATTEMPTS}"
+            forecast = forecast_of(solve(shopfarm, problem, options))
+        results.append(
             solve(shopfarm, problem, f"--threads {threads} --seed {1000 * threads + run}")
-            for run in range(runs)
-        ]
-        times = [result["statistics"]["elapsed_seconds"] for result in results]
-        pairs = [
-            (predicted["expected_seconds"], statistics.mean(times)),
-            (predicted["p95_seconds"], statistics.quantiles(times, n=20)[-1]),
-        ]
-        intervals = [forecast_of(result)["chance"] for result in results]
-        covered = sum(interval["low"] <= chance <= interval["high"] for interval in intervals)
-        cells = [f"{size}, seed {seed}", f"{chance:.1%}", str(threads)]
-        cells += [f"{1000 * seconds:.0f} ms" for pair in pairs for seconds in pair]
-        print(f"| {' | '.join(cells)} | {covered / runs:.0%} |", flush=True)
-        holds &= all(1 / TOLERANCE < told / seen < TOLERANCE for told, seen in pairs)
-    return holds
+        )
+        start_ups.append(start_up_seconds(shopfarm, problem, threads))
+    start_up = statistics.mean(start_ups)
+    times = [result["statistics"]["elapsed_seconds"] - start_up for result in results]
+    predicted = next(row for row in forecast["times"] if row["threads"] == threads)
+    pairs = [
+        (predicted["expected_seconds"], statistics.mean(times)),
+        (predicted["p95_seconds"], statistics.quantiles(times, n=20)[-1]),
+    ]
+    chance = forecast["chance"]["estimate"]
+    intervals = [forecast_of(result)["chance"] for result in results]
+    covered = sum(interval["low"] <= chance <= interval["high"] for interval in intervals)
+    cells = [title, f"{chance:.1%}", str(threads)]
+    cells += [f"{1000 * seconds:.1f} ms" for seconds in (start_up, *pairs[0], *pairs[1])]
+    print(f"| {' | '.join(cells)} | {covered / runs:.0%} |", flush=True)
+    return all(1 / TOLERANCE < told / seen < TOLERANCE for told, seen in pairs)
 
 
 def main() -> int:
@@ -85,13 +95,15 @@ def main() -> int:
     parser.add_argument("--sizes", nargs="+", default=["16x5", "25x5"], help="JOBSxMACHINES")
     parser.add_argument("--runs", type=int, default=150, help="for each size and thread count")
     arguments = parser.parse_args()
-    print("| problem | chance | threads | expected | real mean | 95% time | real 95% | covered |")
-    print("| --- " * 8 + "|")
+    print(f"| problem | chance | threads | start-up | {TIME_COLUMNS} | covered |")
+    print("| --- " * 9 + "|")
     with tempfile.TemporaryDirectory() as folder:
         problem = Path(folder, "problem.json")
-        held = [
-            compare(arguments.shopfarm, size, problem, arguments.runs) for size in arguments.sizes
-        ]
+        held = []
+        for size in arguments.sizes:
+            title = f"{size}, seed {choose_problem(arguments.shopfarm, size, problem)}"
+            for threads in (1, 2):
+                held.append(compare(arguments.shopfarm, title, problem, threads, arguments.runs))
     if not all(held):
         print(f"The forecast is off by more than a factor of {TOLERANCE}.", file=sys.stderr)
     return 0 if all(held) else 1
