@@ -60,14 +60,14 @@ impl Farm {
         }
         let was_alone = state.running_by_run.len() == 1;
         let running = leases.iter().filter(|active| active.behind.is_none());
-        let lost: Vec<_> =
+        let mut lost: Vec<_> =
             running.filter_map(|active| self.record_loss(active, was_alone)).collect();
         if state.is_short_of_memory || planted(Fault::BlamesEveryLoss) {
-            lost.into_iter().for_each(|lost| self.blame(lost, "ran out of memory"));
-        } else {
-            self.unexplained.push_front((state.process, lost));
-            self.unexplained.truncate(MOST_UNEXPLAINED);
+            lost.drain(..).for_each(|lost| self.blame(lost, "ran out of memory"));
         }
+        // Even with nothing in it, or a crash would be laid to the process's connection before.
+        self.unexplained.push_front((state.process, lost));
+        self.unexplained.truncate(MOST_UNEXPLAINED);
     }
 
     pub(super) fn on_crash(&mut self, process: ProcessId, cause: &str) {
