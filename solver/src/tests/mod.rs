@@ -3,6 +3,7 @@
 pub(crate) mod brute_force;
 mod conflicts;
 pub(crate) mod problems;
+mod recorded;
 pub(crate) mod trials;
 mod verdicts;
 
