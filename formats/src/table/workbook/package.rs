@@ -50,7 +50,10 @@ impl Survey {
             }
             let one_too_many = part.size() + 1;
             let mut part = part.take(one_too_many);
-            survey.scan(&mut part)?;
+            // These hide names and formulas, as every filter does, and no cells.
+            let may_have_cells =
+                !name.ends_with(b"/workbook.xml") && !name.ends_with(b"/styles.xml");
+            survey.scan(&mut part, may_have_cells)?;
             if part.limit() == 0 {
                 return Err(io::Error::other("it unpacks to more than it declares"));
             }
@@ -61,14 +64,14 @@ impl Survey {
         Ok(survey)
     }
 
-    fn scan(&mut self, part: &mut impl Read) -> io::Result<()> {
+    fn scan(&mut self, part: &mut impl Read, may_have_cells: bool) -> io::Result<()> {
         let mut chunk = Vec::new();
         while part.take(CHUNK_BYTES as u64).read_to_end(&mut chunk)? > 0 {
             let has = |marks: &[&str]| {
                 marks.iter().any(|mark| memmem::find(&chunk, mark.as_bytes()).is_some())
             };
             self.has_formulas |= has(&["<f>", "<f ", ":f>", ":f "]);
-            self.has_layout |= has(LAYOUT_MARKS);
+            self.has_layout |= may_have_cells && has(LAYOUT_MARKS);
             self.awaits_calculation |= has(&["fullCalcOnLoad=\"1", "fullCalcOnLoad=\"t"]);
             chunk.drain(..chunk.len().saturating_sub(OVERLAP_BYTES));
         }
