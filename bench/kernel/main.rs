@@ -16,8 +16,7 @@ use shopfarm_common::problem::Problem;
 use shopfarm_common::seed::attempt_seed;
 use shopfarm_common::strategy::Strategy;
 use shopfarm_common::time::Time;
-use shopfarm_solver::paper::VectorPath;
-use shopfarm_solver::{Prepared, Unattended, Workspace};
+use shopfarm_solver::{Prepared, Unattended, VectorPath, Workspace};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 

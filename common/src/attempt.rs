@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::infeasible_subset::InfeasibleSubset;
 use crate::objective::Goal;
-use crate::problem::{JobIndex, MachineIndex};
 use crate::schedule::Schedule;
 use crate::strategy::Strategy;
 use crate::time::Time;
@@ -32,6 +32,9 @@ pub struct Given {
     pub makespan_limit: Option<Time>,
     /// Where to begin. It has a span for each operation, but may break any constraint.
     pub start: Option<Arc<Schedule>>,
+    /// What is proved of the makespan already. Only an attempt that raises the bound is told.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lower_bound: Option<Time>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -87,17 +90,6 @@ pub enum Finding {
     /// No schedule that meets every constraint ends before this time.
     LowerBound(Time),
     InfeasibleSubset(InfeasibleSubset),
-}
-
-/// Jobs that cannot be scheduled together, even with no other job in the shop.
-/// Users know it as a conflict.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct InfeasibleSubset {
-    pub jobs: Vec<JobIndex>,
-    pub machines: Vec<MachineIndex>,
-    /// Without any one of the jobs, the rest can be scheduled.
-    pub minimal: bool,
-    pub message: String,
 }
 
 /// How an attempt ended.

@@ -1,12 +1,14 @@
 //! The load bound: what a job needs on its own, and what one machine must do in a window.
 //!
+//! It takes the problem's features, and says nothing of one with a rule that it does not handle.
 //! Long steps tell `spend` their work units, and stop at its error.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::convert::Infallible;
 
-use crate::problem::{Job, JobIndex, MachineIndex, Problem};
+use crate::features::{Features, Technique};
+use crate::problem::{JobIndex, MachineIndex, Problem};
 use crate::sorting::sort_in_pieces;
 use crate::time::Time;
 
@@ -17,110 +19,136 @@ pub enum Shortfall {
     Machine { machine: MachineIndex, jobs: Vec<JobIndex>, from: Time, until: Time, work: Time },
 }
 
-/// An operation, with its job's other steps as short as they can be.
+/// In every schedule some job is late by `least`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct LatenessBound {
+    pub least: Time,
+    /// Present exactly if `least` is above 0.
+    pub shortfall: Option<Shortfall>,
+}
+
+/// An operation, with the rest of its job as short as it can be.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Visit {
+struct Load {
     earliest_start: Time,
     duration: Time,
     /// The least time from its end to its job's.
-    rest: Time,
+    tail: Time,
     job: JobIndex,
 }
 
-pub struct Loads<'a> {
-    problem: &'a Problem,
-    /// By machine, in the order of their earliest starts.
-    visits: Vec<Vec<Visit>>,
-}
-
-pub fn least_length(job: &Job) -> Time {
-    job.operations.iter().map(|operation| operation.min_wait + operation.duration).sum()
-}
-
-/// No schedule ends earlier.
+/// [`makespan_bound`], for a caller that is never stopped.
 pub fn least_makespan(problem: &Problem) -> Time {
-    let spend = &mut |_| Ok::<(), Infallible>(());
-    let Ok(least) = Loads::new(problem, spend).and_then(|loads| loads.least_makespan(spend));
+    let Ok(least) =
+        makespan_bound(problem, &Features::of(problem), &mut |_| Ok::<(), Infallible>(()));
     least
 }
 
-impl<'a> Loads<'a> {
-    pub fn new<Stop>(
-        problem: &'a Problem,
-        spend: &mut impl FnMut(usize) -> Result<(), Stop>,
-    ) -> Result<Self, Stop> {
-        let mut visits = vec![Vec::new(); problem.machines.len()];
-        for (index, job) in problem.jobs.iter().enumerate() {
-            let (mut time, end) = (job.release, job.release + least_length(job));
-            for operation in &job.operations {
-                let (earliest_start, duration) = (time + operation.min_wait, operation.duration);
-                time = earliest_start + duration;
-                let visit = Visit { earliest_start, duration, rest: end - time, job: index };
-                visits[operation.machine].push(visit);
-            }
-            spend(15 * job.operations.len())?;
+/// No schedule ends earlier. Each job is covered, as it visits some machine.
+pub fn makespan_bound<Stop>(
+    problem: &Problem,
+    features: &Features,
+    spend: &mut impl FnMut(usize) -> Result<(), Stop>,
+) -> Result<Time, Stop> {
+    let mut least = problem.first_release();
+    if features.suit(Technique::LoadBound) {
+        for loads in loads_by_machine(problem, spend)? {
+            let worst = least_lateness(&loads, |load| Some(-load.tail), spend)?;
+            least = worst.map_or(least, |(makespan, _)| least.max(makespan));
         }
-        visits.iter_mut().try_for_each(|visits| sort_in_pieces(visits, spend))?;
-        Ok(Self { problem, visits })
     }
+    Ok(least)
+}
 
-    /// No schedule ends earlier. Each job is covered, as it visits some machine.
-    pub fn least_makespan<Stop>(
-        &self,
-        spend: &mut impl FnMut(usize) -> Result<(), Stop>,
-    ) -> Result<Time, Stop> {
-        let mut least = Time::MIN;
-        for visits in &self.visits {
-            let worst = least_lateness(visits, |visit| Some(-visit.rest), spend)?;
-            least = least.max(worst.map_or(Time::MIN, |(lateness, _)| lateness));
-        }
-        Ok(least)
+/// The shortfall is the first job that is late alone, or else the first machine that is overloaded.
+pub fn lateness_bound<Stop>(
+    problem: &Problem,
+    features: &Features,
+    spend: &mut impl FnMut(usize) -> Result<(), Stop>,
+) -> Result<LatenessBound, Stop> {
+    let has_deadlines = problem.jobs.iter().any(|job| job.deadline.is_some());
+    if !has_deadlines || !features.suit(Technique::LoadBound) {
+        return Ok(LatenessBound::default());
     }
+    let mut shortfall = problem.jobs.iter().enumerate().find_map(|(index, job)| {
+        let (needs, deadline) = (job.least_length(), job.deadline?);
+        (job.release + needs > deadline).then_some(Shortfall::Job { job: index, needs, deadline })
+    });
+    let due = |load: &Load| Some(problem.jobs[load.job].deadline? - load.tail);
+    let mut least = 0;
+    for (machine, loads) in loads_by_machine(problem, spend)?.iter().enumerate() {
+        if let Some((lateness @ 1.., until)) = least_lateness(loads, due, spend)? {
+            least = least.max(lateness);
+            let due_by_then = loads.iter().filter(|it| due(it).is_some_and(|due| due <= until));
+            shortfall = shortfall.or_else(|| overload(machine, due_by_then, until));
+        }
+    }
+    Ok(LatenessBound { least, shortfall })
+}
 
-    pub fn shortfall<Stop>(
-        &self,
-        spend: &mut impl FnMut(usize) -> Result<(), Stop>,
-    ) -> Result<Option<Shortfall>, Stop> {
-        for (index, job) in self.problem.jobs.iter().enumerate() {
-            let needs = least_length(job);
-            if let Some(deadline) = job.deadline.filter(|&deadline| job.release + needs > deadline)
-            {
-                return Ok(Some(Shortfall::Job { job: index, needs, deadline }));
-            }
+/// The shortest window before `until` that holds too much of these loads.
+fn overload<'a>(
+    machine: MachineIndex,
+    loads: impl DoubleEndedIterator<Item = &'a Load>,
+    until: Time,
+) -> Option<Shortfall> {
+    let (mut jobs, mut work) = (Vec::new(), 0);
+    for load in loads.rev() {
+        jobs.push(load.job);
+        work += load.duration;
+        if load.earliest_start + work > until {
+            jobs.sort_unstable();
+            jobs.dedup();
+            return Some(Shortfall::Machine {
+                machine,
+                jobs,
+                from: load.earliest_start,
+                until,
+                work,
+            });
         }
-        let due = |visit: &Visit| Some(self.problem.jobs[visit.job].deadline? - visit.rest);
-        for (machine, visits) in self.visits.iter().enumerate() {
-            let Some((1.., until)) = least_lateness(visits, due, spend)? else { continue };
-            let (mut jobs, mut work) = (Vec::new(), 0);
-            for visit in visits.iter().rev().filter(|it| due(it).is_some_and(|due| due <= until)) {
-                jobs.push(visit.job);
-                work += visit.duration;
-                let from = visit.earliest_start;
-                if from + work > until {
-                    jobs.sort_unstable();
-                    jobs.dedup();
-                    return Ok(Some(Shortfall::Machine { machine, jobs, from, until, work }));
-                }
-            }
-        }
-        Ok(None)
     }
+    None
+}
+
+/// Each machine's, in the order of their earliest starts.
+fn loads_by_machine<Stop>(
+    problem: &Problem,
+    spend: &mut impl FnMut(usize) -> Result<(), Stop>,
+) -> Result<Vec<Vec<Load>>, Stop> {
+    let mut machines = vec![Vec::new(); problem.machines.len()];
+    for (index, job) in problem.jobs.iter().enumerate() {
+        let (mut time, end) = (job.release, job.release + job.least_length());
+        for operation in &job.operations {
+            let (earliest_start, duration) = (time + operation.min_wait, operation.duration);
+            time = earliest_start + duration;
+            machines[operation.machine].push(Load {
+                earliest_start,
+                duration,
+                tail: end - time,
+                job: index,
+            });
+        }
+        spend(15 * job.operations.len())?;
+    }
+    machines.iter_mut().try_for_each(|loads| sort_in_pieces(loads, spend))?;
+    Ok(machines)
 }
 
 /// The least greatest lateness if work could be interrupted, and the due time that suffers it.
 /// Always working on what is due first achieves that (Jackson, 1955; Horn, 1974).
 fn least_lateness<Stop>(
-    visits: &[Visit],
-    due: impl Fn(&Visit) -> Option<Time>,
+    loads: &[Load],
+    due: impl Fn(&Load) -> Option<Time>,
     spend: &mut impl FnMut(usize) -> Result<(), Stop>,
 ) -> Result<Option<(Time, Time)>, Stop> {
     let mut ready = BinaryHeap::new();
     let mut worst = None;
-    for (index, visit) in visits.iter().enumerate() {
+    for (index, load) in loads.iter().enumerate() {
         spend(50)?;
-        ready.extend(due(visit).map(|due| Reverse((due, visit.duration))));
-        let next_arrival = visits.get(index + 1).map_or(Time::MAX, |next| next.earliest_start);
-        let mut now = visit.earliest_start;
+        ready.extend(due(load).map(|due| Reverse((due, load.duration))));
+        let next_arrival = loads.get(index + 1).map_or(Time::MAX, |next| next.earliest_start);
+        let mut now = load.earliest_start;
         while let Some(Reverse((due, left))) = ready.pop() {
             now += left;
             if now > next_arrival {

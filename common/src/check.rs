@@ -1,6 +1,6 @@
 //! The checker. It reads the constraints straight from the problem and shares nothing with the search.
 
-use crate::problem::{Job, JobIndex, MachineIndex, Problem};
+use crate::problem::{Job, JobIndex, MachineIndex, Operation, Problem};
 use crate::schedule::{Schedule, Span};
 use crate::time::{Speller, Time};
 
@@ -90,8 +90,19 @@ pub fn violations(problem: &Problem, schedule: &Schedule) -> Vec<Violation> {
 }
 
 fn check_job(index: JobIndex, job: &Job, spans: &[Span], found: &mut Vec<Violation>) {
+    // Every field is named, so that no new one goes unchecked by accident.
+    let Job { name: _, release, deadline, operations } = job;
     let mut previous_end = None;
-    for (step, (operation, span)) in (1..).zip(job.operations.iter().zip(spans)) {
+    for (step, (operation, span)) in (1..).zip(operations.iter().zip(spans)) {
+        let &Operation {
+            name: _,
+            step_label: _,
+            machine: _,
+            duration,
+            max_duration,
+            min_wait,
+            max_wait,
+        } = operation;
         let place = Place { job: index, step };
         let mut require = |bound, actual, limit: Option<Time>, holds: fn(&Time, &Time) -> bool| {
             if let Some(limit) = limit.filter(|limit| !holds(&actual, limit)) {
@@ -99,14 +110,14 @@ fn check_job(index: JobIndex, job: &Job, spans: &[Span], found: &mut Vec<Violati
             }
         };
         let length = span.end.saturating_sub(span.start);
-        require(Bound::Release, span.start, Some(job.release), Time::ge);
-        require(Bound::Deadline, span.end, job.deadline, Time::le);
-        require(Bound::Duration, length, Some(operation.duration), Time::ge);
-        require(Bound::MaxDuration, length, operation.max_duration, Time::le);
+        require(Bound::Release, span.start, Some(*release), Time::ge);
+        require(Bound::Deadline, span.end, *deadline, Time::le);
+        require(Bound::Duration, length, Some(duration), Time::ge);
+        require(Bound::MaxDuration, length, max_duration, Time::le);
         if let Some(previous_end) = previous_end.replace(span.end) {
             let wait = span.start.saturating_sub(previous_end);
-            require(Bound::MinWait, wait, Some(operation.min_wait), Time::ge);
-            require(Bound::MaxWait, wait, operation.max_wait, Time::le);
+            require(Bound::MinWait, wait, Some(min_wait), Time::ge);
+            require(Bound::MaxWait, wait, max_wait, Time::le);
         }
     }
 }

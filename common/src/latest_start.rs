@@ -7,6 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::features::{Features, Technique};
 use crate::problem::Problem;
 use crate::schedule::Schedule;
 use crate::time::Time;
@@ -24,7 +25,9 @@ struct Point {
 
 /// For each operation of a schedule that breaks nothing; `None` where no deadline bounds it.
 pub fn latest_starts(problem: &Problem, schedule: &Schedule) -> Vec<Option<Time>> {
-    if problem.jobs.iter().all(|job| job.deadline.is_none()) {
+    if problem.jobs.iter().all(|job| job.deadline.is_none())
+        || !Features::of(problem).suit(Technique::LatestStarts)
+    {
         return vec![None; schedule.spans.len()];
     }
     let mut points = job_points(problem, schedule);

@@ -5,7 +5,9 @@
 pub mod attempt;
 pub mod bounds;
 pub mod check;
+pub mod features;
 pub mod generate;
+pub mod infeasible_subset;
 pub mod latest_start;
 pub mod objective;
 pub mod options;
@@ -21,4 +23,4 @@ pub mod strategy;
 pub mod time;
 
 /// Changes whenever the same attempt could give another answer.
-pub const SEARCH_VERSION: u32 = 1;
+pub const SEARCH_VERSION: u32 = 2;

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::attempt::{Attempt, InfeasibleSubset};
+use crate::attempt::Attempt;
+use crate::infeasible_subset::InfeasibleSubset;
 use crate::options::RunOptions;
 use crate::problem::ProblemHash;
 use crate::schedule::Schedule;

@@ -77,14 +77,6 @@ impl Strategy {
         NAMES.iter().find(|(_, other)| is_this_kind(other)).map_or("", |&(name, _)| name)
     }
 
-    /// Whether it is one of the paper's searches, which keep a matrix of distances.
-    pub fn is_sp_pcp(&self) -> bool {
-        matches!(
-            self,
-            Self::OnePass | Self::Backtrack { .. } | Self::Dynamic { .. } | Self::Hbss { .. }
-        )
-    }
-
     fn set(&mut self, key: &str, value: &str) -> Result<(), StrategyError> {
         let name = self.name();
         match (self, key) {

@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use shopfarm_common::attempt::{Effort, Finding, Given, InfeasibleSubset, Outcome};
+use shopfarm_common::attempt::{Effort, Finding, Given, Outcome};
+use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::objective::{Goal, ObjectiveValue};
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::plan::Plan;

@@ -6,8 +6,9 @@ use std::time::Instant;
 
 use clap::{Args, ValueHint};
 use shopfarm_common::SEARCH_VERSION;
-use shopfarm_common::attempt::{Attempt, Effort, Finding, InfeasibleSubset, Outcome};
+use shopfarm_common::attempt::{Attempt, Effort, Finding, Outcome};
 use shopfarm_common::check::violations;
+use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::objective::Goal;
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::plan::Plan;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use shopfarm_common::attempt::InfeasibleSubset;
+use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::schedule::Schedule;

@@ -3,15 +3,14 @@
 //! A plan depends on the problem and the options alone, never on the number of threads, so the
 //! coordinator and every worker work out the same one.
 
-mod features;
 mod mix;
 #[cfg(test)]
 mod tests;
 
-use self::features::Features;
-pub use self::features::{MOST_LEARNING_PAIRS, MOST_MATRIX_OPERATIONS, pair_count};
-use self::mix::Mix;
+pub use self::mix::Slot;
+use self::mix::{Mix, Situation};
 use crate::attempt::{Attempt, Given};
+use crate::features::Features;
 use crate::objective::Goal;
 use crate::options::RunOptions;
 use crate::problem::Problem;
@@ -26,18 +25,6 @@ const ATTEMPTS_PER_LAG: u64 = 8;
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct PlanError(String);
-
-/// One attempt number's place in the plan.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Slot {
-    pub strategy: Strategy,
-    pub turn: u64,
-    pub budget: u64,
-    /// It runs long, or gains from being told the latest, so it is lent alone and to a free thread.
-    pub goes_singly: bool,
-    /// It begins from the run's best schedule, or failing that from the user's.
-    pub takes_start: bool,
-}
 
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -61,10 +48,18 @@ impl Plan {
         if options.strategies.is_empty() {
             return Err(PlanError("a run needs a strategy".into()));
         }
-        let features = Features::of(problem, options, has_start);
-        let mix_of = |&strategy: &Strategy| match features.objection_to(strategy) {
-            Some(objection) => Err(PlanError(objection)),
-            None => Ok(Mix::new(strategy, &features)),
+        let situation = Situation {
+            features: Features::of(problem),
+            is_reproducible: options.reproducible || options.keep_going,
+            minimises: options.goal == Goal::LeastMakespan,
+            has_start,
+        };
+        let mix_of = |&strategy: &Strategy| match situation.features.objection_to(strategy) {
+            Some(cause) => Err(PlanError(format!(
+                "the strategy {} cannot handle this problem: {cause}; auto can",
+                strategy.name()
+            ))),
+            None => Ok(Mix::new(strategy, &situation)),
         };
         let mixes: Vec<Mix> = options.strategies.iter().map(mix_of).collect::<Result<_, _>>()?;
         Ok(Self {
@@ -103,11 +98,13 @@ impl Plan {
         self.mixes[self.repeating[(later % repeating) as usize]].slot(1 + later / repeating)
     }
 
-    /// Drops a starting schedule that the attempt's slot does not take.
+    /// Drops what the attempt's slot does not take.
     pub fn attempt(&self, number: u64, given: &Given) -> Attempt {
         let Slot { strategy, turn, budget, takes_start, .. } = self.slot(number);
         let start = given.start.clone().filter(|_| takes_start);
-        let given = Given { makespan_limit: given.makespan_limit, start };
+        let bisects = strategy == Strategy::Bounds && given.makespan_limit.is_some();
+        let lower_bound = given.lower_bound.filter(|_| bisects);
+        let given = Given { makespan_limit: given.makespan_limit, start, lower_bound };
         let seed = attempt_seed(self.seed, number);
         Attempt { number, seed, strategy, turn, budget, goal: self.goal, given }
     }

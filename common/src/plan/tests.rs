@@ -58,8 +58,42 @@ fn auto_counts_turns_and_lets_proofs_grow_while_most_attempts_stay_short() {
     assert!(proofs.iter().map(|slot| slot.turn).eq(0..proofs.len() as u64));
     assert!(proofs.iter().any(|slot| slot.budget >= 100 * proofs[0].budget));
     // Sampling has no budget, as it ends by itself.
-    let budgeted: Vec<&Slot> = slots.iter().filter(|slot| !slot.strategy.is_sp_pcp()).collect();
+    let budgeted: Vec<&Slot> = slots.iter().filter(|slot| slot.budget < u64::MAX).collect();
     let short = budgeted.iter().filter(|slot| slot.budget <= proofs[0].budget);
     assert!(2 * short.count() > budgeted.len());
     assert!(auto.slot(u64::MAX).budget > 0);
+}
+
+/// By its budgets, what one thread gets done in ten minutes.
+#[test]
+fn a_long_run_makes_one_long_proof_and_leaves_most_of_its_time_to_search() {
+    const RUN: u64 = 600_000_000;
+    for (jobs, machines, goal) in
+        [(20, 15, Goal::AnySchedule), (20, 20, Goal::AnySchedule), (20, 15, Goal::LeastMakespan)]
+    {
+        let options = RunOptions { goal, ..RunOptions::default() };
+        let plan = Plan::new(&plain(jobs, machines), &options, false).unwrap();
+        let (mut spent, mut proving, mut longest) = (0, 0, 0);
+        for slot in (0..).map(|number| plan.slot(number)).filter(|slot| slot.budget < u64::MAX) {
+            let budget = slot.budget.min(RUN - spent);
+            spent += budget;
+            if slot.strategy == Strategy::Learning {
+                (proving, longest) = (proving + budget, longest.max(budget));
+            }
+            if spent == RUN {
+                break;
+            }
+        }
+        assert!(longest > RUN / 8 && proving < RUN / 2, "{longest}, {proving} on {jobs} jobs");
+    }
+}
+
+#[test]
+fn only_an_attempt_that_bisects_is_told_the_lower_bound() {
+    let options = RunOptions { goal: Goal::LeastMakespan, ..RunOptions::default() };
+    let plan = Plan::new(&plain(10, 10), &options, false).unwrap();
+    let given = Given { makespan_limit: Some(60), start: None, lower_bound: Some(40) };
+    for attempt in (0..20).map(|number| plan.attempt(number, &given)) {
+        assert_eq!(attempt.given.lower_bound.is_some(), attempt.strategy == Strategy::Bounds);
+    }
 }

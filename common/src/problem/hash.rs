@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::Problem;
+use super::{Job, Operation, Problem};
 use crate::time::Time;
 
 /// SHA-256 of the jobs, machines and times. Stored results hold it, so its recipe is fixed.
@@ -23,18 +23,29 @@ impl fmt::Display for ProblemHash {
 
 impl Problem {
     pub fn hash(&self) -> ProblemHash {
+        // Every field is named, so that no new one is left out by accident.
+        let Self { name: _, time, machines, jobs } = self;
         let mut recipe = Recipe(Vec::new());
-        recipe.count(self.time.decimals.into());
-        recipe.count(self.machines.len());
-        self.machines.iter().for_each(|machine| recipe.text(machine));
-        for job in &self.jobs {
-            recipe.text(&job.name);
-            recipe.times([Some(job.release), job.deadline]);
-            recipe.count(job.operations.len());
-            for operation in &job.operations {
-                recipe.count(operation.machine);
-                recipe.times([Some(operation.duration), operation.max_duration]);
-                recipe.times([Some(operation.min_wait), operation.max_wait]);
+        recipe.count(time.decimals.into());
+        recipe.count(machines.len());
+        machines.iter().for_each(|machine| recipe.text(machine));
+        for Job { name, release, deadline, operations } in jobs {
+            recipe.text(name);
+            recipe.times([Some(*release), *deadline]);
+            recipe.count(operations.len());
+            for operation in operations {
+                let &Operation {
+                    name: _,
+                    step_label: _,
+                    machine,
+                    duration,
+                    max_duration,
+                    min_wait,
+                    max_wait,
+                } = operation;
+                recipe.count(machine);
+                recipe.times([Some(duration), max_duration]);
+                recipe.times([Some(min_wait), max_wait]);
             }
         }
         ProblemHash(Sha256::digest(recipe.0).into())
@@ -75,7 +86,6 @@ impl Recipe {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::{Job, Operation};
 
     #[test]
     fn the_recipe_is_fixed_and_leaves_out_labels() {

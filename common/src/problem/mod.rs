@@ -65,6 +65,13 @@ impl Operation {
     }
 }
 
+impl Job {
+    /// From its release to its end, with the shop to itself.
+    pub fn least_length(&self) -> Time {
+        self.operations.iter().map(|operation| operation.min_wait + operation.duration).sum()
+    }
+}
+
 impl Problem {
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
         self.jobs.iter().flat_map(|job| &job.operations)
@@ -81,14 +88,30 @@ impl Problem {
         }
     }
 
+    pub fn first_release(&self) -> Time {
+        self.jobs.iter().map(|job| job.release).min().unwrap_or(0)
+    }
+
     /// A time by which the earliest schedule of any machine orders has ended.
     ///
     /// An earliest time is a longest path from some release, and a path passes each least duration
     /// and least wait at most once.
     pub fn horizon(&self) -> Time {
-        let last_release = self.jobs.iter().map(|job| job.release).max().unwrap_or(0);
-        self.operations().fold(last_release, |sum, operation| {
-            sum.saturating_add(operation.duration).saturating_add(operation.min_wait)
+        // Every field is named, since a new rule could lengthen a path.
+        let Self { name: _, time: _, machines: _, jobs } = self;
+        let releases =
+            jobs.iter().map(|Job { name: _, release, deadline: _, operations: _ }| release);
+        self.operations().fold(releases.copied().max().unwrap_or(0), |sum, operation| {
+            let &Operation {
+                name: _,
+                step_label: _,
+                machine: _,
+                duration,
+                max_duration: _,
+                min_wait,
+                max_wait: _,
+            } = operation;
+            sum.saturating_add(duration).saturating_add(min_wait)
         })
     }
 

@@ -129,7 +129,8 @@ impl WinnerRecord {
     pub fn new(winner: &Winner, scale: &TimeScale) -> Self {
         // Spelt out in full, so that no new input of an attempt can go unrecorded.
         let Attempt { number, seed, strategy, turn, budget, goal: _, ref given } = winner.attempt;
-        let Given { makespan_limit, start } = given;
+        // An attempt that is told a lower bound can only raise it, so it never wins.
+        let Given { makespan_limit, start, lower_bound: _ } = given;
         let pair = |span: &Span| [span.start, span.end].map(|time| Number::new(time, scale));
         Self {
             attempt: number,
@@ -151,6 +152,7 @@ impl WinnerRecord {
         let given = Given {
             makespan_limit: self.makespan_limit.map(|limit| limit.ticks(scale)).transpose()?,
             start: spans.map(|spans| Arc::new(Schedule { spans })),
+            lower_bound: None,
         };
         let Self {
             attempt: number, seed: Wide(seed), strategy, turn, budget: Wide(budget), ..

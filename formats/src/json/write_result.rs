@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use serde_json::json;
-use shopfarm_common::attempt::InfeasibleSubset;
+use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::latest_start::latest_starts;
 use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::Problem;

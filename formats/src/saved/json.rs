@@ -1,6 +1,6 @@
 //! A saved result in JSON. Fields that we do not know are passed over, as others write results too.
 
-use shopfarm_common::attempt::InfeasibleSubset;
+use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::problem::{MOST_OPERATIONS, Problem};
 use shopfarm_common::result::RunResult;
 use shopfarm_common::time::{Speller, TimeScale};

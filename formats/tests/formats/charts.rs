@@ -1,4 +1,4 @@
-use shopfarm_common::attempt::InfeasibleSubset;
+use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::result::Status;
 use shopfarm_formats::OutputFormat::{Html, Svg};
 use shopfarm_formats::terminal_chart;

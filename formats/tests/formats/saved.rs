@@ -114,7 +114,11 @@ fn a_start_follows_names_labels_and_dates_into_an_edited_problem() {
 fn the_winners_whole_input_comes_back_for_the_same_problem_only() {
     let problem = load(JSON);
     let mut result = result(&problem, serial(&problem));
-    let given = Given { makespan_limit: Some(801), start: Some(Arc::new(schedule(&[(-1, 2); 3]))) };
+    let given = Given {
+        makespan_limit: Some(801),
+        start: Some(Arc::new(schedule(&[(-1, 2); 3]))),
+        lower_bound: None,
+    };
     let (strategy, goal) = (Strategy::Tabu, Goal::LeastMakespan);
     let attempt =
         Attempt { number: 3, seed: u64::MAX, strategy, turn: 2, budget: u64::MAX, goal, given };

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use shopfarm_common::attempt::{Attempt, Given, InfeasibleSubset};
+use shopfarm_common::attempt::{Attempt, Given};
+use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::latest_start::latest_starts;
 use shopfarm_common::problem::{Problem, ProblemHash};
 use shopfarm_common::result::{RunResult, Winner};
@@ -148,7 +149,8 @@ impl TryFrom<v1::Winner> for Winner {
 
 impl From<&Given> for v1::Given {
     fn from(given: &Given) -> Self {
-        Self { makespan_limit: given.makespan_limit, start: given.start.as_deref().map(Into::into) }
+        let &Given { makespan_limit, ref start, lower_bound } = given;
+        Self { makespan_limit, start: start.as_deref().map(Into::into), lower_bound }
     }
 }
 
@@ -157,6 +159,6 @@ impl TryFrom<v1::Given> for Given {
 
     fn try_from(given: v1::Given) -> Result<Self, FarmError> {
         let start = given.start.map(Schedule::try_from).transpose()?.map(Arc::new);
-        Ok(Self { makespan_limit: given.makespan_limit, start })
+        Ok(Self { makespan_limit: given.makespan_limit, start, lower_bound: given.lower_bound })
     }
 }

@@ -1,4 +1,4 @@
-use shopfarm_common::attempt::InfeasibleSubset;
+use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::problem::{Job, Operation};
 
 use super::brute_force::brute_force;

@@ -46,13 +46,13 @@ fn every_strategy_beyond_the_paper_gives_its_recorded_answers() {
         ("neighbourhood, in slices", summary("neighbourhood", &sliced, 100_000)),
     ];
     let recorded: [(&str, [u64; 4]); 7] = [
-        ("bounds", [0, 2711, 0, 1307]),
-        ("learning", [6, 5034, 164174, 31254]),
-        ("insertion", [6, 60765, 0, 29849]),
+        ("bounds", [0, 3213, 0, 1307]),
+        ("learning", [6, 4666, 141442, 31261]),
+        ("insertion", [6, 61072, 0, 29705]),
         ("insertion, plain", [2, 22580, 0, 456113]),
         ("tabu", [2, 120383, 0, 438829]),
-        ("neighbourhood", [6, 704, 0, 30282]),
-        ("neighbourhood, in slices", [2, 865, 0, 10177821]),
+        ("neighbourhood", [6, 763, 0, 30198]),
+        ("neighbourhood, in slices", [2, 865, 0, 10176568]),
     ];
     assert_eq!(actual, recorded);
 }

@@ -13,7 +13,7 @@ use shopfarm_common::schedule::Schedule;
 use shopfarm_common::strategy::Strategy;
 use shopfarm_common::time::Time;
 
-use crate::control::{Control, Stopped};
+use crate::runtime::{Control, Stopped};
 use crate::{Prepared, Workspace};
 
 /// Up to six jobs with every feature, in a unit that is 1, a common divisor, or huge and ragged.
@@ -160,7 +160,7 @@ pub(crate) fn keeps_its_promises(strategy: Strategy, has_max_waits: bool) {
         attempt.given.makespan_limit = (seed % 3 == 0).then(|| first.makespan() - 1);
         checked(&problem, &attempt);
 
-        attempt.given = Given { makespan_limit: None, start: Some(Arc::new(first.clone())) };
+        attempt.given = Given { start: Some(Arc::new(first.clone())), ..Given::default() };
         let next = checked(&problem, &attempt);
         if first.max_lateness(&problem) == 0 {
             assert_eq!(next.max_lateness(&problem), 0);

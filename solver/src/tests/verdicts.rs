@@ -31,7 +31,7 @@ fn learning_and_bounds_agree_with_brute_force() {
         let below = run(&due_by(&problem, least - 1), &learning(seed, Goal::AnySchedule));
         assert_eq!(below.outcome, Outcome::Infeasible, "seed {seed}");
 
-        let given = Given { makespan_limit: Some(least - 1), start: None };
+        let given = Given { makespan_limit: Some(least - 1), ..Given::default() };
         let limited = Attempt { given, ..learning(seed, Goal::LeastMakespan) };
         let bisecting = Attempt { strategy: Strategy::Bounds, turn: 1, ..limited.clone() };
         for ending in [limited, bisecting].map(|attempt| run(&problem, &attempt)) {
@@ -123,4 +123,19 @@ fn neighbourhood_search_improves_a_shop_larger_than_a_slice() {
         attempt.budget = 30_000;
         assert!(checked(&problem, &attempt).makespan() < before, "seed {seed}");
     }
+}
+
+#[test]
+fn a_bisection_goes_on_from_the_bound_that_it_is_given_and_claims_only_its_own() {
+    let problem = crowded(2, 8, 6);
+    let least = least_makespan(&problem).unwrap();
+    let bisect = |lower_bound| {
+        let given = Given { makespan_limit: Some(least - 1), start: None, lower_bound };
+        let attempt = attempt_of(Strategy::Bounds, 1, u64::MAX);
+        run(&problem, &Attempt { given, goal: Goal::LeastMakespan, ..attempt })
+    };
+    let [afresh, told, misled] = [None, Some(least - 1), Some(least + 50)].map(bisect);
+    assert_eq!([afresh.lower_bound, told.lower_bound], [Some(least); 2]);
+    assert!(told.effort.decisions < afresh.effort.decisions);
+    assert!(misled.lower_bound.unwrap() < least);
 }

@@ -5,8 +5,9 @@
 
 use std::time::{Duration, Instant};
 
-use shopfarm_common::attempt::{Ending, Finding, InfeasibleSubset, Outcome};
+use shopfarm_common::attempt::{Ending, Finding, Outcome};
 use shopfarm_common::check::violations;
+use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::objective::ObjectiveValue;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;

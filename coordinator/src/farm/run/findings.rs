@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use shopfarm_common::attempt::InfeasibleSubset;
 use shopfarm_common::bounds::least_makespan;
 use shopfarm_common::check::violations;
+use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::objective::ObjectiveValue;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::Winner;

@@ -103,6 +103,8 @@ impl Run {
         let given = Given {
             makespan_limit: known.and_then(|best| best.value().makespan_limit()),
             start: start.filter(|_| takes_start).cloned(),
+            // Bounds are not kept by attempt number, so this one could differ in a rerun.
+            lower_bound: self.findings.lower_bound.filter(|_| !spec.options.reproducible),
         };
         let to_beat = self.findings.best_below(spec, numbers.start).map(Candidate::value);
         Work::Attempts { numbers, given, to_beat }

@@ -108,6 +108,7 @@ fn sequential_run(
         let given = Given {
             makespan_limit: known.filter(|&best| best <= deadline).map(|best| best - 1),
             start: known.map(search::schedule).map(Arc::new).or(start.clone()),
+            lower_bound: None,
         };
         let answer = Answer::to(&plan.attempt(number, &given), deadline);
         counts[answer.outcome as usize] += 1;

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use shopfarm_common::attempt::{Attempt, Finding, InfeasibleSubset, Outcome};
+use shopfarm_common::attempt::{Attempt, Finding, Outcome};
+use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::{Job, Operation, Problem};
 use shopfarm_common::schedule::{Schedule, Span};
