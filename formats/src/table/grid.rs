@@ -86,7 +86,7 @@ impl Grid {
     }
 
     /// `row` counts from 1, and `column` from 0. `text` is UTF-8.
-    #[inline]
+    #[inline(always)]
     pub fn push(
         &mut self,
         (row, column): (usize, usize),

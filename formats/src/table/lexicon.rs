@@ -59,7 +59,7 @@ impl Lexicon {
     }
 
     /// `None` for a cell that holds nothing to see.
-    #[inline]
+    #[inline(always)]
     pub fn slot_for(&mut self, typed: &[u8], form: Form) -> Option<Slot> {
         self.index(form).get(typed).or_else(|| self.take_in(typed, form))
     }
@@ -106,7 +106,7 @@ struct Index {
 }
 
 impl Index {
-    #[inline]
+    #[inline(always)]
     fn get(&self, text: &[u8]) -> Option<Slot> {
         match Packed::new(text) {
             Some(packed) => self.short.get(&packed).copied(),
