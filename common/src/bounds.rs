@@ -53,7 +53,7 @@ pub fn makespan_bound<Stop>(
     let mut least = problem.first_release();
     if features.suit(Technique::LoadBound) {
         for loads in loads_by_machine(problem, spend)? {
-            let worst = least_lateness(&loads, |load| Some(-load.tail), spend)?;
+            let worst = least_lateness(&loads, |load| Some(-load.tail), least, spend)?;
             least = worst.map_or(least, |(makespan, _)| least.max(makespan));
         }
     }
@@ -77,7 +77,7 @@ pub fn lateness_bound<Stop>(
     let due = |load: &Load| Some(problem.jobs[load.job].deadline? - load.tail);
     let mut least = 0;
     for (machine, loads) in loads_by_machine(problem, spend)?.iter().enumerate() {
-        if let Some((lateness @ 1.., until)) = least_lateness(loads, due, spend)? {
+        if let Some((lateness @ 1.., until)) = least_lateness(loads, due, least, spend)? {
             least = least.max(lateness);
             let due_by_then = loads.iter().filter(|it| due(it).is_some_and(|due| due <= until));
             shortfall = shortfall.or_else(|| overload(machine, due_by_then, until));
@@ -137,11 +137,23 @@ fn loads_by_machine<Stop>(
 
 /// The least greatest lateness if work could be interrupted, and the due time that suffers it.
 /// Always working on what is due first achieves that (Jackson, 1955; Horn, 1974).
+/// It may be `None` where it is no more than `known`.
 fn least_lateness<Stop>(
     loads: &[Load],
     due: impl Fn(&Load) -> Option<Time>,
+    known: Time,
     spend: &mut impl FnMut(usize) -> Result<(), Stop>,
 ) -> Result<Option<(Time, Time)>, Stop> {
+    // Working in the order of arrival is no better, and takes no heap. It spares most machines.
+    let mut now = Time::MIN;
+    let is_later = |load: &Load| {
+        now = now.max(load.earliest_start) + load.duration;
+        due(load).is_some_and(|due| now - due > known)
+    };
+    spend(3 * loads.len())?;
+    if !loads.iter().any(is_later) {
+        return Ok(None);
+    }
     let mut ready = BinaryHeap::new();
     let mut worst = None;
     for (index, load) in loads.iter().enumerate() {
@@ -159,4 +171,52 @@ fn least_lateness<Stop>(
         }
     }
     Ok(worst)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::Xoshiro256PlusPlus;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::problem::{Job, Operation};
+
+    /// The greatest sum of a head, a tail, and all of a machine's work that has at least those.
+    fn by_definition(problem: &Problem) -> Time {
+        let machines = loads_by_machine(problem, &mut |_| Ok::<(), ()>(())).unwrap();
+        let of_machine = |loads: &Vec<Load>| {
+            let pairs = loads.iter().flat_map(|a| loads.iter().map(|b| (a.earliest_start, b.tail)));
+            let bound = |(head, tail)| {
+                let inside = loads.iter().filter(|it| it.earliest_start >= head && it.tail >= tail);
+                Some(head + inside.map(|it| it.duration).reduce(|a, b| a + b)? + tail)
+            };
+            pairs.filter_map(bound).max()
+        };
+        machines.iter().filter_map(of_machine).max().unwrap()
+    }
+
+    #[test]
+    fn both_bounds_are_the_worst_window_of_any_machine() {
+        for seed in 0..2000 {
+            let random = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+            let job = |_| Job {
+                release: random.random_range(-5..20),
+                operations: (0..random.random_range(1..5))
+                    .map(|_| Operation::fixed(random.random_range(0..3), random.random_range(1..9)))
+                    .collect(),
+                ..Job::default()
+            };
+            let (jobs, machines) = ((0..1 + seed % 7).map(job).collect(), vec![String::new(); 3]);
+            let mut problem = Problem { jobs, machines, ..Problem::default() };
+            let least = by_definition(&problem);
+            assert_eq!(least_makespan(&problem), least, "seed {seed}");
+
+            let lateness = seed as Time % 4;
+            problem.impose_deadline(least - lateness);
+            let bound =
+                lateness_bound(&problem, &Features::of(&problem), &mut |_| Ok::<(), ()>(()));
+            let LatenessBound { least, shortfall } = bound.unwrap();
+            assert_eq!((least, shortfall.is_some()), (lateness, lateness > 0), "seed {seed}");
+        }
+    }
 }
