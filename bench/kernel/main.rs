@@ -12,6 +12,7 @@ use std::time::Instant;
 use shopfarm_common::attempt::{Attempt, Given, Outcome};
 use shopfarm_common::generate::Recipe;
 use shopfarm_common::objective::Goal;
+use shopfarm_common::problem::MaxDuration;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::seed::attempt_seed;
 use shopfarm_common::strategy::Strategy;
@@ -124,7 +125,9 @@ fn in_epoch_milliseconds(problem: &Problem) -> Problem {
         for operation in &mut job.operations {
             operation.duration *= MINUTE;
             operation.min_wait *= MINUTE;
-            operation.max_duration = operation.max_duration.map(|most| most * MINUTE);
+            if let MaxDuration::AtMost(most) = &mut operation.max_duration {
+                *most *= MINUTE;
+            }
             operation.max_wait = operation.max_wait.map(|most| most * MINUTE);
         }
     }
@@ -147,8 +150,13 @@ fn time_baseline(binary: &Path, problem: &Problem, attempts: u64) -> Result<Tall
         numbers.extend([start, 0, -job.release]);
         for (step, operation) in job.operations.iter().enumerate() {
             numbers.extend([start + 1, start, -operation.duration]);
-            numbers
-                .extend(operation.max_duration.iter().flat_map(|&most| [start, start + 1, most]));
+            numbers.extend(
+                operation
+                    .max_duration
+                    .without_pauses(operation.duration)
+                    .iter()
+                    .flat_map(|&most| [start, start + 1, most]),
+            );
             if step > 0 {
                 numbers.extend([start, start - 1, -operation.min_wait]);
                 numbers

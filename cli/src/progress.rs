@@ -4,6 +4,7 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use shopfarm_common::objective::as_time;
 use shopfarm_common::run::Progress;
 use shopfarm_formats::printable;
 
@@ -116,7 +117,7 @@ fn counts(progress: &Progress) -> String {
 pub fn news(progress: &Progress) -> String {
     let summary = &progress.summary;
     let time = &summary.time;
-    match (summary.makespan, summary.lower_bound, summary.max_lateness) {
+    match (summary.makespan, summary.lower_bound.map(as_time), summary.max_lateness) {
         _ if progress.explaining => "proved infeasible; narrowing down the conflict".into(),
         (Some(makespan), Some(bound), _) => {
             format!("makespan {}, lower bound {}", time.moment(makespan), time.moment(bound))

@@ -5,10 +5,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::infeasible_subset::InfeasibleSubset;
-use crate::objective::Goal;
+use crate::objective::{Goal, Value};
 use crate::schedule::Schedule;
 use crate::strategy::Strategy;
-use crate::time::Time;
 
 /// With the problem, the whole input of an attempt: the same input gives the same answer anywhere.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,20 +27,24 @@ pub struct Attempt {
 /// What an attempt is told of the run so far.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Given {
-    /// Only a schedule that ends by this time counts as feasible.
-    pub makespan_limit: Option<Time>,
+    /// Only a schedule that scores no more counts as feasible. Stores know it by its first name.
+    #[serde(rename = "makespan_limit")]
+    pub limit: Option<Value>,
     /// Where to begin. It has a span for each operation, but may break any constraint.
     pub start: Option<Arc<Schedule>>,
-    /// What is proved of the makespan already. Only an attempt that raises the bound is told.
+    /// What is proved of the value already. Only an attempt that raises the bound is told.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub lower_bound: Option<Time>,
+    pub lower_bound: Option<Value>,
+    /// The attempt ends at the first schedule that is this good.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub target: Option<Value>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Outcome {
     Feasible,
-    /// The problem itself has no schedule. Refuting a makespan limit is a dead end with a lower bound.
+    /// The problem itself has no schedule. Refuting a limit is a dead end with a lower bound.
     Infeasible,
     DeadEnd,
     OutOfBudget,
@@ -87,8 +90,8 @@ pub struct Effort {
 pub enum Finding {
     /// Breaks nothing, or nothing but deadlines. The checker tells which.
     Schedule(Schedule),
-    /// No schedule that meets every constraint ends before this time.
-    LowerBound(Time),
+    /// No schedule that meets every constraint scores less.
+    LowerBound(Value),
     InfeasibleSubset(InfeasibleSubset),
 }
 
@@ -98,9 +101,9 @@ pub struct Ending {
     pub outcome: Outcome,
     pub effort: Effort,
     /// The attempt's best. With `Feasible` it breaks nothing; otherwise it may be late, or miss the
-    /// makespan limit.
+    /// limit.
     pub schedule: Option<Schedule>,
-    pub lower_bound: Option<Time>,
+    pub lower_bound: Option<Value>,
     /// Present exactly with `Infeasible`.
     pub conflict: Option<InfeasibleSubset>,
 }

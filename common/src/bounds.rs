@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 use std::convert::Infallible;
 
 use crate::features::{Features, Technique};
+use crate::objective::{Goal, Value};
 use crate::problem::{JobIndex, MachineIndex, Problem};
 use crate::sorting::sort_in_pieces;
 use crate::time::Time;
@@ -35,6 +36,11 @@ struct Load {
     /// The least time from its end to its job's.
     tail: Time,
     job: JobIndex,
+}
+
+/// No schedule scores less. It takes no search, and a run starts from it.
+pub fn least_value(problem: &Problem, goal: Goal) -> Value {
+    if goal == Goal::LeastMakespan { least_makespan(problem).into() } else { 0 }
 }
 
 /// [`makespan_bound`], for a caller that is never stopped.
@@ -206,7 +212,7 @@ mod tests {
                     .collect(),
                 ..Job::default()
             };
-            let (jobs, machines) = ((0..1 + seed % 7).map(job).collect(), vec![String::new(); 3]);
+            let (jobs, machines) = ((0..1 + seed % 7).map(job).collect(), vec!["".into(); 3]);
             let mut problem = Problem { jobs, machines, ..Problem::default() };
             let least = by_definition(&problem);
             assert_eq!(least_makespan(&problem), least, "seed {seed}");

@@ -5,7 +5,7 @@
 
 use rand_mt::Mt;
 
-use crate::problem::{Job, MOST_OPERATIONS, Operation, Problem};
+use crate::problem::{Job, MOST_OPERATIONS, MaxDuration, Operation, Problem};
 use crate::time::Time;
 
 /// At -1 every window would be empty.
@@ -45,7 +45,7 @@ impl Recipe {
         let Self { jobs: count, machines, slack, seed } = self;
         Ok(Problem {
             name: Some(format!("random {count}x{machines}, slack {slack}, seed {seed}")),
-            machines: (0..*machines).map(|machine| format!("M{machine}")).collect(),
+            machines: (0..*machines).map(|machine| format!("M{machine}").into()).collect(),
             jobs,
             ..Problem::default()
         })
@@ -107,7 +107,8 @@ impl Dice {
         let operations = route.into_iter().enumerate().map(|(step, machine)| {
             let mut operation = Operation::fixed(machine, self.whole(10, 50));
             let longest = operation.duration as f64 * (1.0 + self.real(0.0, 0.4));
-            operation.max_duration = Some(longest as Time);
+            operation.max_duration =
+                MaxDuration::from_longest(Some(longest as Time), operation.duration);
             if step > 0 {
                 operation.min_wait = self.whole(0, 10);
                 operation.max_wait = Some(self.whole(40, 50));
@@ -129,7 +130,8 @@ mod tests {
         let problem = SMALL.problem().unwrap();
         let job = &problem.jobs[1];
         let steps = job.operations.iter().map(|step| {
-            (step.machine, step.duration, step.max_duration, step.min_wait, step.max_wait)
+            let longest = step.max_duration.without_pauses(step.duration);
+            (step.machine, step.duration, longest, step.min_wait, step.max_wait)
         });
         assert_eq!(
             steps.collect::<Vec<_>>(),

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::bounds::Shortfall;
 use crate::features::{Features, Maxima, Technique};
 use crate::problem::{Job, JobIndex, MachineIndex, Problem};
+use crate::time::Time;
 
 /// A sentence names no more jobs or machines than this. The conflict's lists have them all.
 const MOST_NAMES: usize = 12;
@@ -18,6 +19,10 @@ pub struct InfeasibleSubset {
     /// Without any one of the jobs, the rest can be scheduled.
     pub minimal: bool,
     pub message: String,
+    /// Every job of the problem that misses a deadline even with the shop to itself, and by how
+    /// much. Conflicts that the first release stored do not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub late_alone: Option<Vec<(JobIndex, Time)>>,
 }
 
 /// What a proof that used every job shows.
@@ -71,7 +76,7 @@ pub fn on_machines(
     if jobs.iter().any(|&job| has_max_waits(&problem.jobs[job])) {
         message += " Longer maximum waits may also help.";
     }
-    InfeasibleSubset { jobs, machines, minimal, message }
+    InfeasibleSubset { jobs, machines, minimal, message, late_alone: None }
 }
 
 /// `is_minimal` says that the shortfall's jobs are known to be.
@@ -91,13 +96,13 @@ pub fn described(problem: &Problem, shortfall: Shortfall, is_minimal: bool) -> I
                 time.length(release + needs - deadline),
             );
             let machines = contested_machines(problem, &[job]);
-            InfeasibleSubset { jobs: vec![job], machines, minimal: true, message }
+            InfeasibleSubset { jobs: vec![job], machines, minimal: true, message, late_alone: None }
         }
         Shortfall::Machine { machine, jobs, from, until, work } => {
             let message = format!(
                 "Machine {} is overloaded: {} need it for {} between {} and {}, which is {} more \
                  than fits.{}",
-                problem.machines[machine],
+                problem.machines[machine].name,
                 job_names(problem, &jobs),
                 time.length(work),
                 time.moment(from),
@@ -105,7 +110,13 @@ pub fn described(problem: &Problem, shortfall: Shortfall, is_minimal: bool) -> I
                 time.length(from + work - until),
                 advice(is_minimal),
             );
-            InfeasibleSubset { jobs, machines: vec![machine], minimal: is_minimal, message }
+            InfeasibleSubset {
+                jobs,
+                machines: vec![machine],
+                minimal: is_minimal,
+                message,
+                late_alone: None,
+            }
         }
     }
 }
@@ -123,7 +134,7 @@ fn job_names(problem: &Problem, jobs: &[JobIndex]) -> String {
 }
 
 fn machine_names(problem: &Problem, machines: &[MachineIndex]) -> String {
-    list("machine", machines.iter().map(|&machine| problem.machines[machine].as_str()))
+    list("machine", machines.iter().map(|&machine| problem.machines[machine].name.as_str()))
 }
 
 fn list<'a>(noun: &str, names: impl ExactSizeIterator<Item = &'a str>) -> String {

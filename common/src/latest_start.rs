@@ -47,7 +47,8 @@ fn job_points(problem: &Problem, schedule: &Schedule) -> Vec<Point> {
         let mut slack_to_previous = UNBOUNDED;
         for (step, (operation, span)) in job.operations.iter().zip(spans).enumerate() {
             let length = span.end - span.start;
-            let slack_to_next = room(operation.max_duration, length);
+            let slack_to_next =
+                room(operation.max_duration.without_pauses(operation.duration), length);
             points.push(Point { delay: UNBOUNDED, slack_to_previous, slack_to_next });
             let mut end = Point {
                 delay: UNBOUNDED,
@@ -117,6 +118,7 @@ mod tests {
 
     use super::*;
     use crate::check::violations;
+    use crate::problem::MaxDuration;
     use crate::problem::{Job, Operation};
     use crate::schedule::Span;
 
@@ -125,7 +127,7 @@ mod tests {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut draw = |below: Time| rng.random_range(0..below);
         let mut free = [0; 3];
-        let machines = ["a", "b", "c"].map(String::from).into();
+        let machines = ["a", "b", "c"].map(Into::into).into();
         let (mut problem, mut spans) = (Problem { machines, ..Problem::default() }, Vec::new());
         for name in 0..=draw(5) {
             let (mut operations, mut previous_end) = (Vec::new(), 0);
@@ -133,7 +135,8 @@ mod tests {
                 let (machine, length) = (draw(3) as usize, draw(5));
                 let start = free[machine].max(previous_end) + draw(3);
                 let mut operation = Operation::fixed(machine, draw(length + 1));
-                operation.max_duration = (draw(4) > 0).then(|| length + draw(2));
+                let longest = (draw(4) > 0).then(|| length + draw(2));
+                operation.max_duration = MaxDuration::from_longest(longest, operation.duration);
                 if step > 0 {
                     operation.min_wait = draw(start - previous_end + 1);
                     operation.max_wait = (draw(2) > 0).then(|| start - previous_end + draw(3));
@@ -143,9 +146,14 @@ mod tests {
                 spans.push(Span { start, end: previous_end });
             }
             let deadline = (draw(2) > 0).then(|| previous_end + draw(20));
-            problem.jobs.push(Job { name: name.to_string(), release: 0, deadline, operations });
+            problem.jobs.push(Job {
+                name: name.to_string(),
+                deadline,
+                operations,
+                ..Job::default()
+            });
         }
-        (problem, Schedule { spans })
+        (problem, Schedule::from(spans))
     }
 
     /// Pulls every time down from far away until no constraint is broken.
@@ -158,7 +166,8 @@ mod tests {
         loop {
             let before = late.clone();
             for (i, &(job, (step, operation))) in steps.iter().enumerate() {
-                let longest = late[i].start + operation.max_duration.unwrap_or(FAR);
+                let longest = late[i].start
+                    + operation.max_duration.without_pauses(operation.duration).unwrap_or(FAR);
                 late[i].end = late[i].end.min(job.deadline.unwrap_or(FAR)).min(longest);
                 late[i].start = late[i].start.min(late[i].end - operation.duration);
                 if step > 0 {
@@ -174,7 +183,7 @@ mod tests {
                 }
             }
             if late == before {
-                assert_eq!(violations(problem, &Schedule { spans: before }), []);
+                assert_eq!(violations(problem, &Schedule::from(before)), []);
                 return late
                     .iter()
                     .map(|span| Some(span.start).filter(|&at| at < FAR / 2))

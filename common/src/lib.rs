@@ -10,6 +10,7 @@ pub mod generate;
 pub mod infeasible_subset;
 pub mod latest_start;
 pub mod objective;
+pub mod open_time;
 pub mod options;
 pub mod plan;
 pub mod problem;
@@ -17,10 +18,11 @@ pub mod result;
 pub mod run;
 pub mod schedule;
 pub mod seed;
+pub mod shop;
 pub mod sorting;
 pub mod statistics;
 pub mod strategy;
 pub mod time;
 
 /// Changes whenever the same attempt could give another answer.
-pub const SEARCH_VERSION: u32 = 2;
+pub const SEARCH_VERSION: u32 = 3;

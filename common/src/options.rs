@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::objective::Goal;
+use crate::objective::{Goal, Value};
 use crate::strategy::Strategy;
 use crate::time::Time;
 
@@ -15,6 +15,12 @@ pub struct RunOptions {
     pub seed: u64,
     pub strategies: Vec<Strategy>,
     pub goal: Goal,
+    /// The run ends at the first schedule that scores no more.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target: Option<Value>,
+    /// The run ends after this long with no better schedule.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub patience: Option<Duration>,
     pub reproducible: bool,
     pub keep_going: bool,
     pub explain_time: Duration,
@@ -36,6 +42,8 @@ impl Default for RunOptions {
             seed: 0,
             strategies: vec![Strategy::Auto],
             goal: Goal::AnySchedule,
+            target: None,
+            patience: None,
             reproducible: false,
             keep_going: false,
             explain_time: Duration::from_secs(2),

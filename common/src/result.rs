@@ -4,11 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::attempt::Attempt;
 use crate::infeasible_subset::InfeasibleSubset;
+use crate::objective::Value;
 use crate::options::RunOptions;
 use crate::problem::ProblemHash;
 use crate::schedule::Schedule;
 use crate::statistics::Statistics;
-use crate::time::Time;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -64,8 +64,8 @@ pub struct RunResult {
     pub winner: Option<Winner>,
     /// Whether a reproducible run kept its promise; `None` if it was not asked for.
     pub reproducible: Option<bool>,
-    /// Under `Goal::LeastMakespan`. The schedule is optimal when its makespan equals this.
-    pub lower_bound: Option<Time>,
+    /// Under a goal that minimises. The schedule is optimal when its value equals this.
+    pub lower_bound: Option<Value>,
     pub conflict: Option<InfeasibleSubset>,
     /// Without a schedule, the best one seen that breaks nothing but deadlines.
     pub closest: Option<Schedule>,

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::objective::Value;
 use crate::options::RunOptions;
 use crate::problem::Problem;
 use crate::result::Status;
@@ -47,7 +48,7 @@ pub struct RunSummary {
     pub attempts: u64,
     /// Of the best verified schedule.
     pub makespan: Option<Time>,
-    pub lower_bound: Option<Time>,
+    pub lower_bound: Option<Value>,
     /// Of the closest schedule, while none meets every deadline.
     pub max_lateness: Option<Time>,
 }

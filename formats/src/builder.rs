@@ -1,6 +1,7 @@
 //! Gathers a problem from any format, in the coarsest ticks that hold all its times exactly.
 
 use foldhash::HashMap;
+use shopfarm_common::problem::MaxDuration;
 use shopfarm_common::problem::{Job, MOST_OPERATIONS, MachineIndex, Operation, Problem};
 use shopfarm_common::time::{Time, TimeScale};
 
@@ -107,7 +108,8 @@ impl<'a> Builder<'a> {
             step_label: draft.step_label.map(Into::into),
             machine: self.machine(draft.machine),
             duration: duration.unwrap_or(0),
-            max_duration,
+            max_duration: MaxDuration::from_longest(max_duration, duration.unwrap_or(0)),
+            rules: Default::default(),
             min_wait: min_wait.unwrap_or(0),
             max_wait,
         };
@@ -131,7 +133,7 @@ impl<'a> Builder<'a> {
             self.log.fault(&format!("{}, {job}", (self.locate)(mark, fault.field)), fault.cause);
         }
         self.log.stop_on_faults()?;
-        warn_of_look_alikes("machines", self.problem.machines.iter().map(|name| &**name), self.log);
+        warn_of_look_alikes("machines", self.problem.machines.iter().map(|it| &*it.name), self.log);
         Ok(self.problem)
     }
 
@@ -192,7 +194,10 @@ pub fn refine(problem: &mut Problem, decimals: u8) {
         job.deadline.iter_mut().chain([&mut job.release]).for_each(scale);
         for operation in &mut job.operations {
             let Operation { duration, max_duration, min_wait, max_wait, .. } = operation;
-            [duration, min_wait].into_iter().chain(max_duration).chain(max_wait).for_each(scale);
+            [duration, min_wait].into_iter().chain(max_wait).for_each(scale);
+            if let MaxDuration::AtMost(most) = max_duration {
+                scale(most);
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A result in a few sentences, for the top of a chart or a workbook.
 
+use shopfarm_common::objective::as_time;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::time::Speller;
@@ -22,7 +23,7 @@ pub fn sentences(problem: &Problem, result: &RunResult) -> Vec<String> {
         |time| if speller.origin.is_some() { speller.moment(time) } else { speller.length(time) };
     let mut sentences = vec![match (&result.schedule, result.status) {
         (Some(schedule), _) => {
-            let proof = match result.lower_bound {
+            let proof = match result.lower_bound.map(as_time) {
                 Some(bound) if bound >= schedule.makespan() => " No schedule ends sooner.".into(),
                 Some(bound) => format!(" No schedule ends before {}.", when(bound)),
                 None => String::new(),

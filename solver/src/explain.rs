@@ -32,15 +32,15 @@ enum Answer {
     Unknown,
 }
 
-/// Shrinks a proved conflict until it is minimal, offering each smaller one on the way.
+/// Shrinks a proved conflict, if there is one, until it is minimal, offering each smaller one on the way.
 ///
 /// Given the closest schedule so far, it may also offer a closer one.
 pub fn explain(
     prepared: &Prepared,
-    conflict: &InfeasibleSubset,
+    conflict: Option<&InfeasibleSubset>,
     closest: Option<&Schedule>,
     control: &mut dyn Control,
-) -> Result<InfeasibleSubset, Stopped> {
+) -> Result<Option<InfeasibleSubset>, Stopped> {
     let problem = &*prepared.problem;
     let features = Features::of(problem);
     if let Some(closest) = closest {
@@ -51,6 +51,15 @@ pub fn explain(
             control.offer(Finding::Schedule(closer));
         }
     }
+    conflict.map(|conflict| shrink(problem, &features, conflict, control)).transpose()
+}
+
+fn shrink(
+    problem: &Problem,
+    features: &Features,
+    conflict: &InfeasibleSubset,
+    control: &mut dyn Control,
+) -> Result<InfeasibleSubset, Stopped> {
     if conflict.minimal || !features.suit(Technique::DroppingJobs) {
         return Ok(conflict.clone());
     }
@@ -119,7 +128,7 @@ fn fewer_machines(
         let operations = eased.jobs.iter_mut().flat_map(|job| &mut job.operations);
         for operation in operations.filter(|operation| operation.machine == machine) {
             operation.machine = eased.machines.len();
-            eased.machines.push(String::new());
+            eased.machines.push("".into());
         }
         if let Answer::DoesNotFit(_) = ask(eased.clone(), 0, budget, control)? {
             machines.retain(|&other| other != machine);

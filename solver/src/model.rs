@@ -134,7 +134,7 @@ impl Model {
             start: self.problem_time(start),
             end: self.problem_time(end),
         };
-        Schedule { spans: spans.into_iter().map(convert).collect() }
+        Vec::from_iter(spans.into_iter().map(convert)).into()
     }
 
     /// Each machine's operations, in rising order.

@@ -98,6 +98,8 @@ impl SearchArguments {
             deadline,
             instance,
             read_with,
+            target: None,
+            patience: None,
         };
         Ok(Submission { problem: Arc::new(problem), options, start })
     }

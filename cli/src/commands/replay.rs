@@ -9,7 +9,7 @@ use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::attempt::{Attempt, Effort, Finding, Outcome};
 use shopfarm_common::check::violations;
 use shopfarm_common::infeasible_subset::InfeasibleSubset;
-use shopfarm_common::objective::Goal;
+use shopfarm_common::objective::{Goal, Value};
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::plan::Plan;
 use shopfarm_common::problem::Problem;
@@ -17,7 +17,6 @@ use shopfarm_common::result::{RunResult, Status, Winner};
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::statistics::{AttemptRecord, Batch, Statistics};
 use shopfarm_common::strategy::Strategy;
-use shopfarm_common::time::Time;
 use shopfarm_solver::{Control, Prepared, Stopped, Workspace};
 
 use crate::arguments::ReadArguments;
@@ -142,7 +141,7 @@ struct Watcher<'a> {
     wanted: Option<&'a Schedule>,
     has_matched: bool,
     conflict: Option<InfeasibleSubset>,
-    lower_bound: Option<Time>,
+    lower_bound: Option<Value>,
 }
 
 impl Control for Watcher<'_> {

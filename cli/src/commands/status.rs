@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use clap::Args;
 use serde_json::{Value, json};
+use shopfarm_common::objective::as_time;
 use shopfarm_common::run::{FarmStatus, Page, Progress, RunSummary};
 use shopfarm_common::time::Time;
 use shopfarm_formats::{printable, write_result_json};
@@ -91,7 +92,7 @@ fn run_json(run: &RunSummary) -> Value {
         "elapsed_seconds": run.elapsed.as_secs_f64(),
         "attempts": run.attempts,
         "makespan": number(run.makespan),
-        "lower_bound": number(run.lower_bound),
+        "lower_bound": number(run.lower_bound.map(as_time)),
         "max_lateness": number(run.max_lateness),
     })
 }

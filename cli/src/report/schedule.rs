@@ -55,7 +55,7 @@ fn write_operations(
             let cells = [
                 job.name.clone(),
                 operation.name.as_ref().map_or(label.clone(), |name| format!("{label} {name}")),
-                problem.machines[operation.machine].clone(),
+                problem.machines[operation.machine].name.clone(),
                 moment(span.start),
                 moment(span.end),
                 latest_starts.next().flatten().map(moment).unwrap_or_default(),

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use shopfarm_common::infeasible_subset::InfeasibleSubset;
+use shopfarm_common::objective::as_time;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::schedule::Schedule;
@@ -67,7 +68,7 @@ fn headline(problem: &Problem, result: &RunResult) -> String {
 }
 
 fn optimality(problem: &Problem, result: &RunResult, schedule: &Schedule) -> Option<String> {
-    let bound = result.lower_bound?;
+    let bound = as_time(result.lower_bound?);
     Some(if bound >= schedule.makespan() {
         "It is optimal: no schedule ends earlier.".into()
     } else {
@@ -78,7 +79,7 @@ fn optimality(problem: &Problem, result: &RunResult, schedule: &Schedule) -> Opt
 fn conflict_sentences(problem: &Problem, conflict: &InfeasibleSubset) -> [String; 3] {
     let jobs = names(conflict.jobs.iter().map(|&job| problem.jobs[job].name.as_str()));
     let machines =
-        names(conflict.machines.iter().map(|&machine| problem.machines[machine].as_str()));
+        names(conflict.machines.iter().map(|&machine| problem.machines[machine].name.as_str()));
     let size = if conflict.minimal {
         "It is minimal: without any one of these jobs, the others in it can be scheduled."
     } else {

@@ -4,7 +4,9 @@
 //! given a [`Rule`]. Each [`Technique`] lists its rules, so all decline the new one until they are
 //! taught it.
 
-use crate::problem::{Job, Operation, Problem};
+use crate::objective::Goal;
+use crate::problem::{Job, Operation, Problem, StepRules};
+use crate::shop::Shop;
 use crate::strategy::Strategy;
 use crate::time::Time;
 
@@ -24,15 +26,36 @@ pub enum Rule {
     MaxWait,
     /// An operation may hold its machine for longer than its duration.
     MaxDuration,
+    Alternatives,
+    Capacity,
+    Needs,
+    Calendar,
+    Setups,
+    Links,
+    StepRelease,
+    StepDeadline,
+    FixedStart,
+    /// The objective is neither the makespan nor any schedule.
+    JobObjective,
 }
 
 impl Rule {
-    const ALL: [(Self, &str); 5] = [
+    const ALL: [(Self, &str); 15] = [
         (Self::Release, "releases"),
         (Self::Deadline, "deadlines"),
         (Self::MinWait, "minimum waits"),
         (Self::MaxWait, "maximum waits"),
         (Self::MaxDuration, "maximum durations"),
+        (Self::Alternatives, "alternative machines"),
+        (Self::Capacity, "capacities above 1"),
+        (Self::Needs, "needs"),
+        (Self::Calendar, "calendars and closed time"),
+        (Self::Setups, "setups"),
+        (Self::Links, "links between jobs (after)"),
+        (Self::StepRelease, "a step's own release"),
+        (Self::StepDeadline, "a step's own deadline"),
+        (Self::FixedStart, "fixed starts"),
+        (Self::JobObjective, "objectives other than the makespan"),
     ];
 }
 
@@ -130,6 +153,7 @@ impl Maxima {
     /// Likewise. Holding a machine for longer helps only to keep the maximum wait that follows.
     pub fn max_duration(&self, job: &Job, place: usize) -> Option<Time> {
         let Operation { duration, max_duration, .. } = job.operations[place];
+        let max_duration = max_duration.without_pauses(duration);
         let is_fixed = max_duration == Some(duration) || self.max_wait(job, place + 1).is_none();
         if is_fixed { Some(duration) } else { self.binding(max_duration) }
     }
@@ -155,12 +179,23 @@ impl Features {
     }
 
     pub fn with(problem: &Problem, maxima: &Maxima) -> Self {
-        let Problem { name: _, time: _, machines, jobs } = problem;
+        let Problem {
+            name: _,
+            time: _,
+            machines,
+            calendars: _,
+            families: _,
+            setups: _,
+            jobs,
+            whole: _,
+        } = problem;
+        let shop = Shop::new(problem);
+        let is_plain = shop.is_plain() && machines.iter().all(|machine| machine.capacity == 1);
         let (mut counts, first_release) = (vec![0; machines.len()], problem.first_release());
         let (mut operation_count, mut pairs, mut rules) = (0, 0, 0);
         let mut note = |rule: Rule, binds: bool| rules |= u32::from(binds) << rule as u32;
         for job in jobs {
-            let Job { name: _, release, deadline, operations } = job;
+            let Job { name: _, release, deadline, due: _, weight: _, operations } = job;
             note(Rule::Release, *release > first_release);
             note(Rule::Deadline, deadline.is_some_and(|due| due < first_release + maxima.span));
             for (place, operation) in operations.iter().enumerate() {
@@ -172,16 +207,54 @@ impl Features {
                     max_duration: _,
                     min_wait,
                     max_wait: _,
+                    rules: _,
                 } = operation;
                 note(Rule::MinWait, min_wait > 0);
                 note(Rule::MaxWait, maxima.max_wait(job, place).is_some());
                 note(Rule::MaxDuration, maxima.max_duration(job, place) != Some(duration));
-                pairs += counts[machine];
-                counts[machine] += 1;
                 operation_count += 1;
+                if is_plain && operation.is_plain() {
+                    pairs += counts[machine];
+                    counts[machine] += 1;
+                    continue;
+                }
+                let StepRules {
+                    other_alternatives,
+                    needs,
+                    after,
+                    family: _,
+                    continuous: _,
+                    release: own_release,
+                    deadline: own_deadline,
+                    start,
+                } = &*operation.rules;
+                note(Rule::Alternatives, !other_alternatives.is_empty());
+                note(Rule::Needs, !needs.is_empty());
+                note(Rule::Links, !after.is_empty());
+                note(Rule::StepRelease, own_release.is_some_and(|own| own > *release));
+                note(
+                    Rule::StepDeadline,
+                    own_deadline.is_some_and(|own| deadline.is_none_or(|it| own < it)),
+                );
+                note(Rule::FixedStart, start.is_some());
+                for machine in operation.machines() {
+                    let (capacity, has_setups) =
+                        (machines[machine].capacity, shop.has_setups(machine));
+                    note(Rule::Capacity, capacity > 1);
+                    note(Rule::Calendar, !shop.open_time(machine).is_always());
+                    note(Rule::Setups, has_setups && !problem.families.is_empty());
+                    // Units that differ by their setups each order their own pairs.
+                    pairs += counts[machine] * if has_setups { u64::from(capacity) } else { 1 };
+                    counts[machine] += 1;
+                }
             }
         }
         Self { operations: operation_count, pairs, rules }
+    }
+
+    pub fn for_goal(self, goal: Goal) -> Self {
+        let binds = goal.minimizes() && goal != Goal::LeastMakespan;
+        Self { rules: self.rules | u32::from(binds) << Rule::JobObjective as u32, ..self }
     }
 
     pub fn has(&self, rule: Rule) -> bool {

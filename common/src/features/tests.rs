@@ -1,5 +1,6 @@
 use super::*;
 use crate::bounds::{LatenessBound, lateness_bound, makespan_bound};
+use crate::problem::MaxDuration;
 
 /// Two jobs of 3 and then 4, so no earliest schedule takes more than 14.
 fn shop(change: impl Fn(&mut Job)) -> Problem {
@@ -23,9 +24,16 @@ fn a_rule_counts_only_where_it_can_bind() {
     assert_eq!(rules(|job| job.deadline = Some(14)), []);
     assert_eq!(rules(|job| job.operations[1].max_wait = Some(13)), [Rule::MaxWait]);
     assert_eq!(rules(|job| job.operations[1].max_wait = Some(14)), []);
-    assert_eq!(rules(|job| job.operations.iter_mut().for_each(|it| it.max_duration = None)), []);
+    assert_eq!(
+        rules(|job| job
+            .operations
+            .iter_mut()
+            .for_each(|it| it.max_duration = MaxDuration::Unlimited)),
+        []
+    );
     let blocking = |job: &mut Job| {
-        (job.operations[0].max_duration, job.operations[1].max_wait) = (None, Some(0));
+        (job.operations[0].max_duration, job.operations[1].max_wait) =
+            (MaxDuration::Unlimited, Some(0));
     };
     assert_eq!(rules(blocking), [Rule::MaxWait, Rule::MaxDuration]);
 }

@@ -11,7 +11,7 @@ pub use self::mix::Slot;
 use self::mix::{Mix, Situation};
 use crate::attempt::{Attempt, Given};
 use crate::features::Features;
-use crate::objective::Goal;
+use crate::objective::{Goal, Value};
 use crate::options::RunOptions;
 use crate::problem::Problem;
 use crate::seed::attempt_seed;
@@ -35,6 +35,7 @@ pub struct Plan {
     builds_closest: bool,
     seed: u64,
     goal: Goal,
+    target: Option<Value>,
     max_attempts: Option<u64>,
 }
 
@@ -49,9 +50,9 @@ impl Plan {
             return Err(PlanError("a run needs a strategy".into()));
         }
         let situation = Situation {
-            features: Features::of(problem),
+            features: Features::of(problem).for_goal(options.goal),
             is_reproducible: options.reproducible || options.keep_going,
-            minimises: options.goal == Goal::LeastMakespan,
+            minimises: options.goal.minimizes(),
             has_start,
         };
         let mix_of = |&strategy: &Strategy| match situation.features.objection_to(strategy) {
@@ -68,6 +69,7 @@ impl Plan {
             builds_closest: options.strategies[0] == Strategy::Auto,
             seed: options.seed,
             goal: options.goal,
+            target: options.target,
             max_attempts: options.max_attempts,
         })
     }
@@ -102,9 +104,9 @@ impl Plan {
     pub fn attempt(&self, number: u64, given: &Given) -> Attempt {
         let Slot { strategy, turn, budget, takes_start, .. } = self.slot(number);
         let start = given.start.clone().filter(|_| takes_start);
-        let bisects = strategy == Strategy::Bounds && given.makespan_limit.is_some();
+        let bisects = strategy == Strategy::Bounds && given.limit.is_some();
         let lower_bound = given.lower_bound.filter(|_| bisects);
-        let given = Given { makespan_limit: given.makespan_limit, start, lower_bound };
+        let given = Given { limit: given.limit, start, lower_bound, target: self.target };
         let seed = attempt_seed(self.seed, number);
         Attempt { number, seed, strategy, turn, budget, goal: self.goal, given }
     }

@@ -8,7 +8,7 @@ fn plain(jobs: usize, machines: usize) -> Problem {
         operations: (0..machines).map(|machine| Operation::fixed(machine, 3)).collect(),
         ..Job::default()
     };
-    let names = (0..machines).map(|machine| machine.to_string()).collect();
+    let names = (0..machines).map(|machine| machine.to_string().into()).collect();
     Problem { jobs: (0..jobs).map(job).collect(), machines: names, ..Problem::default() }
 }
 
@@ -92,7 +92,7 @@ fn a_long_run_makes_one_long_proof_and_leaves_most_of_its_time_to_search() {
 fn only_an_attempt_that_bisects_is_told_the_lower_bound() {
     let options = RunOptions { goal: Goal::LeastMakespan, ..RunOptions::default() };
     let plan = Plan::new(&plain(10, 10), &options, false).unwrap();
-    let given = Given { makespan_limit: Some(60), start: None, lower_bound: Some(40) };
+    let given = Given { limit: Some(60), start: None, lower_bound: Some(40), target: None };
     for attempt in (0..20).map(|number| plan.attempt(number, &given)) {
         assert_eq!(attempt.given.lower_bound.is_some(), attempt.strategy == Strategy::Bounds);
     }

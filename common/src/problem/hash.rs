@@ -24,12 +24,12 @@ impl fmt::Display for ProblemHash {
 impl Problem {
     pub fn hash(&self) -> ProblemHash {
         // Every field is named, so that no new one is left out by accident.
-        let Self { name: _, time, machines, jobs } = self;
+        let Self { name: _, time, machines, jobs, .. } = self;
         let mut recipe = Recipe(Vec::new());
         recipe.count(time.decimals.into());
         recipe.count(machines.len());
-        machines.iter().for_each(|machine| recipe.text(machine));
-        for Job { name, release, deadline, operations } in jobs {
+        machines.iter().for_each(|machine| recipe.text(&machine.name));
+        for Job { name, release, deadline, operations, .. } in jobs {
             recipe.text(name);
             recipe.times([Some(*release), *deadline]);
             recipe.count(operations.len());
@@ -42,9 +42,10 @@ impl Problem {
                     max_duration,
                     min_wait,
                     max_wait,
+                    ..
                 } = operation;
                 recipe.count(machine);
-                recipe.times([Some(duration), max_duration]);
+                recipe.times([Some(duration), max_duration.without_pauses(duration)]);
                 recipe.times([Some(min_wait), max_wait]);
             }
         }
@@ -91,7 +92,7 @@ mod tests {
     fn the_recipe_is_fixed_and_leaves_out_labels() {
         let operation = Operation { name: Some("cut".into()), ..Operation::fixed(0, 64) };
         let job =
-            Job { name: "A".into(), release: -1, deadline: None, operations: vec![operation] };
+            Job { name: "A".into(), release: -1, operations: vec![operation], ..Job::default() };
         let problem = Problem { machines: vec!["m".into()], jobs: vec![job], ..Problem::default() };
         let bytes = [0, 1, 1, b'm', 1, b'A', 2, 0, 1, 0, 0x81, 1, 0x81, 1, 1, 0];
         assert_eq!(problem.hash().0, *Sha256::digest(bytes));

@@ -1,13 +1,22 @@
 //! Jobs, their operations, and the machines that these need.
 //!
-//! Operations are numbered through the whole problem, job by job and step by step.
+//! Operations are numbered through the whole problem, job by job and step by step. Defaults are
+//! resolved: a job's family and links stand on its operations, and the default calendar on each
+//! machine.
 
 mod hash;
+mod horizon;
+mod machine;
+mod operation;
+mod part;
 mod validate;
 
-use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 pub use self::hash::ProblemHash;
+pub use self::machine::{Calendar, Machine, Setup, Shift, Stretch};
+pub use self::operation::{Alternative, Link, MaxDuration, Need, Operation, Rules, StepRules};
+pub use self::part::Whole;
 pub use self::validate::{Fault, MOST_OPERATIONS};
 use crate::time::{Time, TimeScale};
 
@@ -15,60 +24,60 @@ use crate::time::{Time, TimeScale};
 pub type JobIndex = usize;
 /// A place in [`Problem::machines`].
 pub type MachineIndex = usize;
+/// A place in [`Problem::calendars`].
+pub type CalendarIndex = usize;
+/// A place in [`Problem::families`].
+pub type FamilyIndex = usize;
 /// Text that every operation may carry. A short one needs no allocation.
 pub type Label = compact_str::CompactString;
 
 /// Plain data. Whoever takes one from outside calls [`Problem::validate`] before any other use.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Problem {
     pub name: Option<String>,
     pub time: TimeScale,
-    pub machines: Vec<String>,
+    pub machines: Vec<Machine>,
+    pub calendars: Vec<Calendar>,
+    pub families: Vec<String>,
+    pub setups: Vec<Setup>,
     pub jobs: Vec<Job>,
+    /// Only in a part that [`Problem::with_only`] has cut. It is never stored or sent.
+    pub whole: Option<Arc<Whole>>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Job {
     pub name: String,
     pub release: Time,
     pub deadline: Option<Time>,
+    /// It should end by then, where it must end by its deadline.
+    pub due: Option<Time>,
+    pub weight: Weight,
     pub operations: Vec<Operation>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Operation {
-    pub name: Option<Label>,
-    /// What the user's table called this step, such as `20`.
-    pub step_label: Option<Label>,
-    pub machine: MachineIndex,
-    pub duration: Time,
-    /// `None` is unlimited.
-    pub max_duration: Option<Time>,
-    /// Counted from the end of the job's previous operation.
-    pub min_wait: Time,
-    /// `None` is unlimited.
-    pub max_wait: Option<Time>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Weight {
+    pub millionths: i64,
 }
 
-impl Operation {
-    /// An operation of one exact length, with no bounds on the wait before it.
-    pub fn fixed(machine: MachineIndex, duration: Time) -> Self {
-        Self {
-            name: None,
-            step_label: None,
-            machine,
-            duration,
-            max_duration: Some(duration),
-            min_wait: 0,
-            max_wait: None,
-        }
+impl Weight {
+    pub const DECIMALS: u8 = 6;
+    pub const ONE: Self = Self { millionths: 1_000_000 };
+    /// With it, no sum of weights times lengths passes 127 bits.
+    pub const MOST: Self = Self { millionths: 1_000_000_000 * Self::ONE.millionths };
+}
+
+impl Default for Weight {
+    fn default() -> Self {
+        Self::ONE
     }
 }
 
 impl Job {
-    /// From its release to its end, with the shop to itself.
+    /// Its least waits and its shortest durations together. Closed time and setups only add to it.
     pub fn least_length(&self) -> Time {
-        self.operations.iter().map(|operation| operation.min_wait + operation.duration).sum()
+        self.operations.iter().map(|it| it.min_wait + it.least_duration()).sum()
     }
 }
 
@@ -81,6 +90,16 @@ impl Problem {
         self.jobs.iter().map(|job| job.operations.len()).sum()
     }
 
+    /// By job, the number of its first operation.
+    pub fn first_operations(&self) -> Vec<usize> {
+        let mut next = 0;
+        let first = |job: &Job| {
+            next += job.operations.len();
+            next - job.operations.len()
+        };
+        self.jobs.iter().map(first).collect()
+    }
+
     /// Gives every job this deadline, unless it has an earlier one.
     pub fn impose_deadline(&mut self, deadline: Time) {
         for job in &mut self.jobs {
@@ -89,39 +108,28 @@ impl Problem {
     }
 
     pub fn first_release(&self) -> Time {
-        self.jobs.iter().map(|job| job.release).min().unwrap_or(0)
+        let own = || self.jobs.iter().map(|job| job.release).min().unwrap_or(0);
+        self.whole.as_ref().map_or_else(own, |whole| whole.first_release)
     }
 
-    /// A time by which the earliest schedule of any machine orders has ended.
-    ///
-    /// An earliest time is a longest path from some release, and a path passes each least duration
-    /// and least wait at most once.
-    pub fn horizon(&self) -> Time {
-        // Every field is named, since a new rule could lengthen a path.
-        let Self { name: _, time: _, machines: _, jobs } = self;
-        let releases =
-            jobs.iter().map(|Job { name: _, release, deadline: _, operations: _ }| release);
-        self.operations().fold(releases.copied().max().unwrap_or(0), |sum, operation| {
-            let &Operation {
-                name: _,
-                step_label: _,
-                machine: _,
-                duration,
-                max_duration: _,
-                min_wait,
-                max_wait: _,
-            } = operation;
-            sum.saturating_add(duration).saturating_add(min_wait)
-        })
+    /// Whether a schedule must say where each operation runs.
+    pub fn needs_assignments(&self) -> bool {
+        self.machines.iter().any(|machine| machine.capacity > 1)
+            || self.operations().any(|operation| !operation.rules.other_alternatives.is_empty())
     }
 
-    /// The problem that these jobs make on their own.
-    pub fn with_only(&self, jobs: &[JobIndex]) -> Self {
-        Self {
-            name: self.name.clone(),
-            time: self.time.clone(),
-            machines: self.machines.clone(),
-            jobs: jobs.iter().map(|&job| self.jobs[job].clone()).collect(),
-        }
+    /// The first version of the formats that can state it.
+    pub fn format_version(&self) -> u32 {
+        // Every field is named, so that no new one is dropped by an older reader.
+        let Self { name: _, time: _, machines, calendars, families, setups, jobs, whole: _ } = self;
+        let is_plain = |Job { name: _, release: _, deadline: _, due, weight, operations }: &Job| {
+            due.is_none() && *weight == Weight::ONE && operations.iter().all(Operation::is_plain)
+        };
+        let is_first = calendars.is_empty()
+            && families.is_empty()
+            && setups.is_empty()
+            && machines.iter().all(Machine::is_plain)
+            && jobs.iter().all(is_plain);
+        if is_first { 1 } else { 2 }
     }
 }

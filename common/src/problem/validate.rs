@@ -81,13 +81,13 @@ impl Problem {
             Some(format!("times have at most {MOST_DECIMALS} decimal places"))
         } else {
             let mut names = HashSet::with_capacity(machines);
-            let repeated = self.machines.iter().find(|name| !names.insert(*name))?;
+            let repeated = &self.machines.iter().find(|name| !names.insert(&name.name))?.name;
             Some(format!("two machines are named {repeated:?}"))
         }
     }
 
     fn horizon_fault(&self) -> Option<String> {
-        let first_release = self.jobs.iter().map(|job| job.release).min().unwrap_or(0);
+        let first_release = self.first_release();
         (self.horizon().saturating_sub(first_release.min(0)) > MOST_TICKS).then(|| {
             format!(
                 "the last release plus all durations and least waits is past {}, the limit at \
@@ -113,10 +113,14 @@ impl Problem {
             let field = if operation.min_wait != 0 { "min_wait" } else { "max_wait" };
             return Some((field, format!("a job's first operation has no wait, so no {field}")));
         }
-        self.bounds_fault(["duration", "max_duration"], operation.duration, operation.max_duration)
-            .or_else(|| {
-                self.bounds_fault(["min_wait", "max_wait"], operation.min_wait, operation.max_wait)
-            })
+        self.bounds_fault(
+            ["duration", "max_duration"],
+            operation.duration,
+            operation.max_duration.without_pauses(operation.duration),
+        )
+        .or_else(|| {
+            self.bounds_fault(["min_wait", "max_wait"], operation.min_wait, operation.max_wait)
+        })
     }
 
     #[inline(always)]

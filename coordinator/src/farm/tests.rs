@@ -8,6 +8,7 @@ use std::time::Duration;
 use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::attempt::{Effort, Finding, Outcome};
 use shopfarm_common::objective::Goal;
+use shopfarm_common::objective::as_time;
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::run::Submission;
@@ -90,7 +91,7 @@ impl Bench {
 
     fn makespan_limit(&self, place: usize) -> Option<Time> {
         match &self.lent[place].1.work {
-            Work::Attempts { given, .. } => given.makespan_limit,
+            Work::Attempts { given, .. } => given.limit.map(as_time),
             Work::Explain { .. } => None,
         }
     }

@@ -200,7 +200,7 @@ fn check_texts(problem: &Problem, options: &RunOptions) -> Result<(), FarmError>
     }
     let of_jobs = problem.jobs.iter().map(|job| job.name.len() * job.operations.len());
     let of_machines =
-        problem.operations().map(|operation| problem.machines[operation.machine].len());
+        problem.operations().map(|operation| problem.machines[operation.machine].name.len());
     if of_jobs.chain(of_machines).sum::<usize>() > MOST_NAME_BYTES {
         return Err(FarmError::bad_input(format!(
             "the names of each operation's job and machine add up to over {} MiB, the limit",

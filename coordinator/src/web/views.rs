@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
+use shopfarm_common::objective::as_time;
 use shopfarm_common::run::{FarmStatus, Progress, RunSummary};
 use shopfarm_formats::printable;
 
@@ -45,7 +46,7 @@ pub(super) fn progress(progress: &Progress) -> Value {
         "summary": listed(summary),
         "time_limit_seconds": summary.time_limit.map(|limit| limit.as_secs_f64()),
         "makespan": summary.makespan.map(|ticks| time.moment(ticks)),
-        "lower_bound": summary.lower_bound.map(|ticks| time.moment(ticks)),
+        "lower_bound": summary.lower_bound.map(|bound| time.moment(as_time(bound))),
         "max_lateness": summary.max_lateness.map(|ticks| time.length(ticks)),
         "workers": workers,
         "threads": threads,

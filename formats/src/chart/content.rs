@@ -97,12 +97,12 @@ impl<'a> Chart<'a> {
 
     /// Machines by name, each with its bars in order of time. Those of a conflict outlast the limit.
     pub fn machine_rows(&self, most: usize) -> Vec<(MachineIndex, Vec<Bar<'a>>)> {
-        let names = &self.problem.machines;
-        let mut rows: Vec<_> = (0..names.len()).map(|machine| (machine, Vec::new())).collect();
+        let machines = &self.problem.machines;
+        let mut rows: Vec<_> = (0..machines.len()).map(|machine| (machine, Vec::new())).collect();
         for &bar in self.bars.iter().flatten() {
             rows[bar.operation.machine].1.push(bar);
         }
-        rows.sort_by(|a, b| natural_order(&names[a.0], &names[b.0]));
+        rows.sort_by(|a, b| natural_order(&machines[a.0].name, &machines[b.0].name));
         if rows.len() > most {
             rows.sort_by_key(|&(machine, _)| !self.conflict_machines[machine]);
             rows.truncate(most);

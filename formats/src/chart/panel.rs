@@ -73,7 +73,7 @@ impl<'a> Painter<'a> {
         for (row, (machine, bars)) in rows.iter().enumerate() {
             let top = row * painter.row_height;
             let tag = if chart.conflict_machines[*machine] { "conflict" } else { "" };
-            painter.name(top, &chart.problem.machines[*machine], tag);
+            painter.name(top, &chart.problem.machines[*machine].name, tag);
             painter.bars(top, bars, |bar| &chart.problem.jobs[bar.job].name);
         }
         painter.panel
@@ -95,8 +95,9 @@ impl<'a> Painter<'a> {
                 .collect();
             painter.name(top, &chart.problem.jobs[job].name, &tags.join(", "));
             painter.window(top, job);
-            painter
-                .bars(top, &chart.bars[job], |bar| &chart.problem.machines[bar.operation.machine]);
+            painter.bars(top, &chart.bars[job], |bar| {
+                &chart.problem.machines[bar.operation.machine].name
+            });
             painter.limits(top, job);
         }
         painter.panel
@@ -324,7 +325,7 @@ impl<'a> Painter<'a> {
         put!(
             text,
             " on {}: {} to {}",
-            problem.machines[operation.machine],
+            problem.machines[operation.machine].name,
             speller.moment(start),
             speller.moment(end)
         );

@@ -25,7 +25,7 @@ pub fn terminal_chart(problem: &Problem, result: &RunResult, width: usize, colou
     let rows = chart.machine_rows(MOST_ROWS);
     let names: Vec<_> = rows
         .iter()
-        .map(|&(machine, _)| fitted(&problem.machines[machine], MOST_NAME_COLUMNS))
+        .map(|&(machine, _)| fitted(&problem.machines[machine].name, MOST_NAME_COLUMNS))
         .collect();
     let left = names.iter().map(|name| name.width()).max().unwrap_or(0) + 1;
     let columns = width.clamp(40, 400) - left - 1;

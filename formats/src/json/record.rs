@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use shopfarm_common::attempt::{Attempt, Given};
 use shopfarm_common::objective::Goal;
+use shopfarm_common::objective::as_time;
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::result::Winner;
 use shopfarm_common::schedule::{Schedule, Span};
@@ -106,6 +107,8 @@ impl OptionsRecord {
             deadline: self.deadline.map(|deadline| deadline.ticks(scale)).transpose()?,
             instance: self.instance,
             read_with: self.read_with,
+            target: None,
+            patience: None,
         })
     }
 }
@@ -130,7 +133,7 @@ impl WinnerRecord {
         // Spelt out in full, so that no new input of an attempt can go unrecorded.
         let Attempt { number, seed, strategy, turn, budget, goal: _, ref given } = winner.attempt;
         // An attempt that is told a lower bound can only raise it, so it never wins.
-        let Given { makespan_limit, start, lower_bound: _ } = given;
+        let Given { limit, start, lower_bound: _, target: _ } = given;
         let pair = |span: &Span| [span.start, span.end].map(|time| Number::new(time, scale));
         Self {
             attempt: number,
@@ -139,7 +142,7 @@ impl WinnerRecord {
             worker: winner.worker.clone(),
             turn,
             budget: Wide(budget),
-            makespan_limit: makespan_limit.map(|limit| Number::new(limit, scale)),
+            makespan_limit: limit.map(|limit| Number::new(as_time(limit), scale)),
             start_from: start.as_ref().map(|start| start.spans.iter().map(pair).collect()),
         }
     }
@@ -150,9 +153,10 @@ impl WinnerRecord {
         };
         let spans = self.start_from.map(|pairs| pairs.iter().map(span).collect()).transpose()?;
         let given = Given {
-            makespan_limit: self.makespan_limit.map(|limit| limit.ticks(scale)).transpose()?,
-            start: spans.map(|spans| Arc::new(Schedule { spans })),
+            limit: self.makespan_limit.map(|limit| limit.ticks(scale)).transpose()?.map(Into::into),
+            start: spans.map(|spans: Vec<Span>| Arc::new(Schedule::from(spans))),
             lower_bound: None,
+            target: None,
         };
         let Self {
             attempt: number, seed: Wide(seed), strategy, turn, budget: Wide(budget), ..

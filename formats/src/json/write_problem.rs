@@ -33,7 +33,7 @@ pub fn write_problem_json(problem: &Problem, out: &mut impl Write) -> io::Result
 
 fn write_operation(json: &mut Writer, operation: &Operation) -> io::Result<()> {
     json.key("duration")?.time(operation.duration)?;
-    match operation.max_duration {
+    match operation.max_duration.without_pauses(operation.duration) {
         Some(most) if most == operation.duration => &mut *json,
         Some(most) => json.key("max_duration")?.time(most)?,
         None => json.key("max_duration")?.value("unlimited")?,

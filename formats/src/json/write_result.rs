@@ -6,6 +6,7 @@ use serde_json::json;
 use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::latest_start::latest_starts;
 use shopfarm_common::objective::Goal;
+use shopfarm_common::objective::as_time;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::RunResult;
 use shopfarm_common::schedule::Schedule;
@@ -26,7 +27,7 @@ pub fn write_result_json(
     json.top_field("error", result.error.as_ref().map(|message| json!({"message": message})))?;
     json.time_scale()?;
     let makespan = result.schedule.as_ref().map(Schedule::makespan);
-    for (name, time) in [("makespan", makespan), ("lower_bound", result.lower_bound)] {
+    for (name, time) in [("makespan", makespan), ("lower_bound", result.lower_bound.map(as_time))] {
         if let Some(time) = time {
             json.top_key(name)?.time(time)?;
         }
@@ -34,7 +35,7 @@ pub fn write_result_json(
     let minimizes = result.options.goal == Goal::LeastMakespan;
     json.top_field(
         "optimal",
-        minimizes.then(|| makespan.is_some() && makespan <= result.lower_bound),
+        minimizes.then(|| makespan.is_some() && makespan <= result.lower_bound.map(as_time)),
     )?;
     json.top_field("reproducible", result.reproducible)?;
     json.top_field("conflict", result.conflict.as_ref().map(|found| conflict(problem, found)))?;
@@ -57,7 +58,7 @@ fn conflict(problem: &Problem, conflict: &InfeasibleSubset) -> ConflictRecord {
     let machines = conflict.machines.iter().filter_map(|&index| problem.machines.get(index));
     ConflictRecord {
         jobs: jobs.map(|job| job.name.clone()).collect(),
-        machines: machines.cloned().collect(),
+        machines: machines.map(|machine| machine.name.clone()).collect(),
         minimal: conflict.minimal,
         message: conflict.message.clone(),
     }

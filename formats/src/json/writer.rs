@@ -96,5 +96,5 @@ impl<'a> Writer<'a> {
 
 /// Each machine's name as JSON, to be spelt only once.
 pub fn machine_names(problem: &Problem) -> Vec<String> {
-    problem.machines.iter().map(|name| serde_json::json!(name).to_string()).collect()
+    problem.machines.iter().map(|it| serde_json::json!(it.name).to_string()).collect()
 }

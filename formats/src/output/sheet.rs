@@ -61,7 +61,9 @@ impl<'a> Sheet<'a> {
             (has_names, ("operation", |_, line| text(&line.operation.name))),
             (
                 true,
-                ("machine", |sheet, line| Text(&sheet.problem.machines[line.operation.machine])),
+                ("machine", |sheet, line| {
+                    Text(&sheet.problem.machines[line.operation.machine].name)
+                }),
             ),
             (true, ("start", |_, line| Moment(line.span.start))),
             (true, ("end", |_, line| Moment(line.span.end))),

@@ -142,7 +142,11 @@ pub(super) fn recorded_run(
         winner: winner.map(|won| won.restore(options.goal, scale)).transpose().map_err(refuse)?,
         options,
         reproducible: optional(&document, &top, "reproducible")?,
-        lower_bound: lower_bound.map(|bound| bound.ticks(scale)).transpose().map_err(refuse)?,
+        lower_bound: lower_bound
+            .map(|bound| bound.ticks(scale))
+            .transpose()
+            .map_err(refuse)?
+            .map(Into::into),
         conflict: conflict.map(|record| restore_conflict(record, problem)),
         closest: None,
         error: None,
@@ -165,8 +169,9 @@ fn restore_conflict(record: ConflictRecord, problem: &Problem) -> InfeasibleSubs
     }
     InfeasibleSubset {
         jobs: places(problem.jobs.iter().map(|job| &job.name), &record.jobs),
-        machines: places(problem.machines.iter(), &record.machines),
+        machines: places(problem.machines.iter().map(|machine| &machine.name), &record.machines),
         minimal: record.minimal,
         message: record.message,
+        late_alone: None,
     }
 }

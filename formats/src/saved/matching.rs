@@ -24,7 +24,7 @@ impl Matched {
         let spans = problem.jobs.iter().map(|job| vec![None; job.operations.len()]).collect();
         let mut matched = Self { spans, strays: Vec::new() };
         let find_job = finder(problem.jobs.iter().map(|job| &*job.name));
-        let find_machine = finder(problem.machines.iter().map(String::as_str));
+        let find_machine = finder(problem.machines.iter().map(|it| it.name.as_str()));
         let mut seen = vec![0; problem.jobs.len()];
         for entry in entries {
             let Some(index) = find_job(&entry.job) else {
@@ -50,7 +50,7 @@ impl Matched {
             {
                 stray(format!(
                     "is on machine {given}, but needs machine {}",
-                    problem.machines[operation.machine]
+                    problem.machines[operation.machine].name
                 ));
             }
             let start = entry.start.ticks(problem.time.decimals);
@@ -90,7 +90,7 @@ impl Matched {
                 filled.push(span);
             }
         }
-        Schedule { spans: filled }
+        filled.into()
     }
 
     /// Whether a violation in the filled schedule is the saved one's own.
@@ -100,7 +100,14 @@ impl Matched {
             Violation::Bound { place, bound: Bound::MinWait | Bound::MaxWait, .. } => {
                 has(place) && has(Place { step: place.step - 1, ..place })
             }
-            Violation::Bound { place, .. } => has(place),
+            Violation::Link { place, after, .. } => has(place) && has(after),
+            Violation::Setup { place, after, .. } => has(place) && after.is_none_or(has),
+            Violation::Bound { place, .. }
+            | Violation::Machine { place, .. }
+            | Violation::Unit { place, .. }
+            | Violation::Closed { place, .. }
+            | Violation::Pause { place, .. }
+            | Violation::Capacity { place, .. } => has(place),
             Violation::Overlap { first, second, .. } => has(first.0) && has(second.0),
             Violation::Length { .. } => true,
         }

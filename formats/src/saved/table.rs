@@ -71,7 +71,11 @@ pub(super) fn entries(
     // A problem in JSON may have any name.
     let names = LazyCell::new(|| {
         let labels = problem.operations().filter_map(|operation| operation.step_label.as_deref());
-        let names = problem.jobs.iter().map(|job| &job.name).chain(&problem.machines);
+        let names = problem
+            .jobs
+            .iter()
+            .map(|job| &job.name)
+            .chain(problem.machines.iter().map(|it| &it.name));
         names.map(String::as_str).chain(labels).collect::<HashSet<_>>()
     });
     let named = [Field::Job, Field::Step, Field::StepLabel, Field::Machine];

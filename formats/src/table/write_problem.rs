@@ -36,9 +36,9 @@ pub fn write_problem_csv(problem: &Problem, out: &mut impl Write) -> io::Result<
                 None => csv.count(step),
             }
             csv.text(operation.name.as_deref().unwrap_or_default());
-            csv.text(&problem.machines[operation.machine]);
+            csv.text(&problem.machines[operation.machine].name);
             length(&mut csv, Some(operation.duration));
-            match operation.max_duration {
+            match operation.max_duration.without_pauses(operation.duration) {
                 None => csv.text("unlimited"),
                 most => length(&mut csv, most.filter(|&most| most != operation.duration)),
             }

@@ -1,3 +1,4 @@
+use crate::support::machine_names;
 use crate::support::*;
 
 const TAILLARD: &str =
@@ -21,7 +22,7 @@ fn instance(name: &str) -> shopfarm_formats::ReadOptions {
 #[test]
 fn every_layout_gives_the_same_problem() {
     let expected = load(USUAL);
-    assert_eq!(expected.machines, ["M1", "M0"]);
+    assert_eq!(machine_names(&expected), ["M1", "M0"]);
     assert_eq!(expected.jobs[1].name, "J1");
     assert_eq!(expected.operations().map(|step| step.duration).collect::<Vec<_>>(), [3, 4, 5, 6]);
     let flat = r#"{"instance": "x", "year": "1", "machines": 2, "jobs": 2, "data": [

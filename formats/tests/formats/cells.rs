@@ -192,7 +192,7 @@ fn a_name_may_begin_with_a_hash() {
     for name in ["#", "#1", "#3 Press", "#A12", "#MILL", "#A/B", "#1!", "#Rush!", "Line:502", "N/A"]
     {
         let problem = load(format!("job,machine,duration\n{name},{name},5"));
-        assert_eq!([&problem.jobs[0].name, &problem.machines[0]], [name; 2]);
+        assert_eq!([&problem.jobs[0].name, &problem.machines[0].name], [name; 2]);
     }
 }
 

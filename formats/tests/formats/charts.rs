@@ -28,8 +28,13 @@ fn late_jobs_and_a_conflict_are_marked_even_with_no_schedule() {
     let problem = load(TABLE.replace("120", "70"));
     let mut result = result(&problem, serial(&problem));
     let message = "They need the oven at once.".into();
-    result.conflict =
-        Some(InfeasibleSubset { jobs: vec![0, 1], machines: vec![1], minimal: true, message });
+    result.conflict = Some(InfeasibleSubset {
+        jobs: vec![0, 1],
+        machines: vec![1],
+        minimal: true,
+        message,
+        late_alone: None,
+    });
     result.status = Status::Infeasible;
     let marks =
         ["It is late: 007 by 4.", "conflict, 4 late", "class=\"c1 late conflict\"", "the oven"];

@@ -1,3 +1,4 @@
+use shopfarm_common::problem::MaxDuration;
 use shopfarm_common::problem::Operation;
 use shopfarm_formats::{ReadOptions, write_problem_csv, write_problem_json};
 
@@ -14,11 +15,14 @@ fn every_field_is_read_in_the_finest_step() {
     assert_eq!((problem.name.as_deref(), problem.time.decimals), (Some("gates"), 2));
     let [a, b] = &problem.jobs[..] else { panic!("two jobs") };
     assert_eq!((a.release, a.deadline, b.release, b.deadline), (100, Some(2000), 0, None));
-    let cut =
-        Operation { name: Some("cut".into()), max_duration: Some(200), ..Operation::fixed(0, 150) };
+    let cut = Operation {
+        name: Some("cut".into()),
+        max_duration: MaxDuration::AtMost(200),
+        ..Operation::fixed(0, 150)
+    };
     let drill = Operation { min_wait: 25, max_wait: Some(500), ..Operation::fixed(1, 200) };
     assert_eq!(a.operations, [cut, drill]);
-    assert_eq!(b.operations[0].max_duration, None);
+    assert_eq!(b.operations[0].max_duration, MaxDuration::Unlimited);
 }
 
 #[test]

@@ -115,7 +115,8 @@ fn the_winners_whole_input_comes_back_for_the_same_problem_only() {
     let problem = load(JSON);
     let mut result = result(&problem, serial(&problem));
     let given = Given {
-        makespan_limit: Some(801),
+        limit: Some(801),
+        target: None,
         start: Some(Arc::new(schedule(&[(-1, 2); 3]))),
         lower_bound: None,
     };

@@ -65,7 +65,7 @@ pub fn assert_says(text: &str, parts: &[&str]) {
 }
 
 pub fn schedule(spans: &[(i64, i64)]) -> Schedule {
-    Schedule { spans: spans.iter().map(|&(start, end)| Span { start, end }).collect() }
+    Vec::from_iter(spans.iter().map(|&(start, end)| Span { start, end })).into()
 }
 
 /// One job after another, which breaks nothing but perhaps deadlines.
@@ -110,4 +110,8 @@ pub fn bytes(format: OutputFormat, problem: &Problem, result: &RunResult) -> Vec
 
 pub fn text(format: OutputFormat, problem: &Problem, result: &RunResult) -> String {
     String::from_utf8(bytes(format, problem, result)).unwrap()
+}
+
+pub fn machine_names(problem: &Problem) -> Vec<&str> {
+    problem.machines.iter().map(|machine| machine.name.as_str()).collect()
 }

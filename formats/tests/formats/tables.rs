@@ -1,3 +1,5 @@
+use crate::support::machine_names;
+use shopfarm_common::problem::MaxDuration;
 use shopfarm_common::problem::Operation;
 
 use crate::support::*;
@@ -13,7 +15,7 @@ fn every_column_is_read() {
     assert_eq!((&*agent.name, agent.release, agent.deadline), ("007", 5, Some(120)));
     assert_eq!(
         (gate.operations[0].max_duration, agent.operations[0].max_duration),
-        (Some(14), None)
+        (MaxDuration::AtMost(14), MaxDuration::Unlimited)
     );
     assert_eq!(
         gate.operations[1],
@@ -73,12 +75,12 @@ fn a_code_page_of_another_script_is_detected() {
         let json = format!(r#"{{"jobs": [{{"operations": [{}]}}]}}"#, steps.join(", "));
         for text in [format!("job,machine,duration\n{rows}"), json] {
             let file = encoding.encode(&text).0;
-            assert_eq!(load(&file).machines, names, "{}", encoding.name());
+            assert_eq!(machine_names(&load(&file)), names, "{}", encoding.name());
             assert_says(&notes(&file), &["warning", "not UTF-8", "--encoding"]);
         }
     }
     let escaped = encoding_rs::ISO_2022_JP.encode("job,machine,duration\nA,旋盤,1\n").0;
-    assert_eq!(load(escaped).machines, ["旋盤"]);
+    assert_eq!(machine_names(&load(escaped)), ["旋盤"]);
 }
 
 #[test]
@@ -99,10 +101,10 @@ fn a_short_western_file_stays_western() {
         "º",
     ] {
         let text = format!("job,machine,duration\nA,{name},1\n");
-        assert_eq!(load(encoding_rs::WINDOWS_1252.encode(&text).0).machines, [name]);
+        assert_eq!(machine_names(&load(encoding_rs::WINDOWS_1252.encode(&text).0)), [name]);
     }
     let mixed = [&b"job,machine,duration\nA,S\xe4ge,1\n"[..], "A,Säge,1\nA,Печь,1".as_bytes()];
-    assert_eq!(load(mixed.concat()).machines, ["Säge", "Печь"]);
+    assert_eq!(machine_names(&load(mixed.concat())), ["Säge", "Печь"]);
 }
 
 #[test]
@@ -110,7 +112,7 @@ fn a_code_page_can_be_named_and_a_fault_says_so() {
     let file = encoding_rs::WINDOWS_1250.encode("job,machine,duration\nA,Łuk,1\n").0;
     assert_says(&notes(&file), &["warning", "line 2", "--encoding"]);
     let named = options(|options| options.encoding = Some("cp1250".into()));
-    assert_eq!(load_with(&file, &named).machines, ["Łuk"]);
+    assert_eq!(machine_names(&load_with(&file, &named)), ["Łuk"]);
     // The second byte of this one letter is a backslash.
     let json = r#"{"jobs": [{"operations": [{"machine": "表", "duration": 1}]}]}"#;
     assert_says(&refusal(encoding_rs::SHIFT_JIS.encode(json).0), &["--encoding"]);
@@ -196,7 +198,7 @@ fn a_table_that_would_be_misread_is_refused() {
 #[test]
 fn a_machine_named_like_a_total_is_still_a_machine() {
     let problem = load("machine,job,duration\nSum press,A,5\nTotal,,5\n");
-    assert_eq!((problem.operation_count(), &*problem.machines[0]), (1, "Sum press"));
+    assert_eq!((problem.operation_count(), &*problem.machines[0].name), (1, "Sum press"));
 }
 
 #[test]

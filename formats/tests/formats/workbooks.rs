@@ -68,7 +68,7 @@ fn a_number_keeps_the_zeros_of_its_format_and_is_never_in_doubt() {
         .write_row(1, 1, [3.0, 1.125])
         .unwrap();
     let problem = load(book([sheet]));
-    assert_eq!((&*problem.jobs[0].name, &*problem.machines[0]), ("007", "3"));
+    assert_eq!((&*problem.jobs[0].name, &*problem.machines[0].name), ("007", "3"));
     assert_eq!(problem.time.number(problem.jobs[0].operations[0].duration), "1.125");
 }
 

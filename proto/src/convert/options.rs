@@ -95,6 +95,8 @@ impl TryFrom<v1::Options> for RunOptions {
             deadline: options.deadline,
             instance: options.instance,
             read_with: options.read_with,
+            target: None,
+            patience: None,
         })
     }
 }
@@ -102,7 +104,7 @@ impl TryFrom<v1::Options> for RunOptions {
 pub(super) fn encode_goal(goal: Goal) -> i32 {
     match goal {
         Goal::AnySchedule => v1::Goal::AnySchedule.into(),
-        Goal::LeastMakespan => v1::Goal::LeastMakespan.into(),
+        _ => v1::Goal::LeastMakespan.into(),
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use shopfarm_common::problem::MaxDuration;
 use shopfarm_common::problem::{Job, MachineIndex, Operation, Problem};
 use shopfarm_common::schedule::{Schedule, Span};
 use shopfarm_common::time::TimeScale;
@@ -12,9 +13,13 @@ use crate::{FarmError, v1};
 impl From<&Problem> for v1::Problem {
     fn from(problem: &Problem) -> Self {
         let operation = |operation: &Operation| v1::Operation {
-            machine: problem.machines.get(operation.machine).cloned().unwrap_or_default(),
+            machine: problem
+                .machines
+                .get(operation.machine)
+                .map(|it| it.name.clone())
+                .unwrap_or_default(),
             duration: operation.duration,
-            longest: match operation.max_duration {
+            longest: match operation.max_duration.without_pauses(operation.duration) {
                 Some(longest) if longest == operation.duration => None,
                 Some(longest) => Some(Longest::MaxDuration(longest)),
                 None => Some(Longest::UnlimitedDuration(true)),
@@ -34,7 +39,7 @@ impl From<&Problem> for v1::Problem {
             name: problem.name.clone(),
             jobs: problem.jobs.iter().map(job).collect(),
             time: Some((&problem.time).into()),
-            machines: problem.machines.clone(),
+            machines: problem.machines.iter().map(|it| it.name.clone()).collect(),
         }
     }
 }
@@ -65,13 +70,15 @@ impl TryFrom<v1::Problem> for Problem {
                 release: job.release,
                 deadline: job.deadline,
                 operations,
+                ..Job::default()
             });
         }
         Ok(Self {
             name: problem.name,
             time: problem.time.unwrap_or_default().into(),
-            machines,
+            machines: machines.into_iter().map(Into::into).collect(),
             jobs,
+            ..Self::default()
         })
     }
 }
@@ -82,11 +89,15 @@ fn decode_operation(operation: v1::Operation, machine: MachineIndex) -> Operatio
         step_label: operation.step_label.map(Into::into),
         machine,
         duration: operation.duration,
-        max_duration: match operation.longest {
-            Some(Longest::MaxDuration(longest)) => Some(longest),
-            Some(Longest::UnlimitedDuration(true)) => None,
-            Some(Longest::UnlimitedDuration(false)) | None => Some(operation.duration),
-        },
+        rules: Default::default(),
+        max_duration: MaxDuration::from_longest(
+            match operation.longest {
+                Some(Longest::MaxDuration(longest)) => Some(longest),
+                Some(Longest::UnlimitedDuration(true)) => None,
+                Some(Longest::UnlimitedDuration(false)) | None => Some(operation.duration),
+            },
+            operation.duration,
+        ),
         min_wait: operation.min_wait,
         max_wait: operation.max_wait,
     }
@@ -122,6 +133,7 @@ impl TryFrom<v1::Spans> for Schedule {
         }
         Ok(Self {
             spans: starts.into_iter().zip(ends).map(|(start, end)| Span { start, end }).collect(),
+            assignments: Vec::new(),
         })
     }
 }

@@ -1,5 +1,6 @@
 //! What can be seen of runs and workers.
 
+use shopfarm_common::objective::as_time;
 use shopfarm_common::result::Status;
 use shopfarm_common::run::{FarmStatus, Progress, RunSummary, WorkerStatus};
 
@@ -40,7 +41,7 @@ impl From<&RunSummary> for v1::RunSummary {
             time_limit_seconds: summary.time_limit.map(|limit| limit.as_secs_f64()),
             attempts: summary.attempts,
             makespan: summary.makespan,
-            lower_bound: summary.lower_bound,
+            lower_bound: summary.lower_bound.map(as_time),
             max_lateness: summary.max_lateness,
         }
     }
@@ -66,7 +67,7 @@ impl TryFrom<v1::RunSummary> for RunSummary {
                 .transpose()?,
             attempts: summary.attempts,
             makespan: summary.makespan,
-            lower_bound: summary.lower_bound,
+            lower_bound: summary.lower_bound.map(Into::into),
             max_lateness: summary.max_lateness,
         })
     }

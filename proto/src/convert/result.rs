@@ -5,6 +5,7 @@ use std::sync::Arc;
 use shopfarm_common::attempt::{Attempt, Given};
 use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::latest_start::latest_starts;
+use shopfarm_common::objective::as_time;
 use shopfarm_common::problem::{Problem, ProblemHash};
 use shopfarm_common::result::{RunResult, Winner};
 use shopfarm_common::schedule::{Schedule, Span};
@@ -22,11 +23,15 @@ pub fn encode_result(result: &RunResult, problem: &Problem) -> v1::Result {
         closest: result.closest.as_ref().map(|schedule| named_schedule(schedule, problem)),
         conflict: result.conflict.as_ref().map(|conflict| v1::Conflict {
             jobs: conflict.jobs.iter().map(|&job| problem.jobs[job].name.clone()).collect(),
-            machines: conflict.machines.iter().map(|&at| problem.machines[at].clone()).collect(),
+            machines: conflict
+                .machines
+                .iter()
+                .map(|&at| problem.machines[at].name.clone())
+                .collect(),
             ..conflict.into()
         }),
-        lower_bound: result.lower_bound,
-        optimal: makespan.is_some() && makespan == result.lower_bound,
+        lower_bound: result.lower_bound.map(as_time),
+        optimal: makespan.is_some() && makespan == result.lower_bound.map(as_time),
         winner: result.winner.as_ref().map(Into::into),
         reproducible: result.reproducible,
         error: result.error.clone(),
@@ -49,7 +54,7 @@ fn named_schedule(schedule: &Schedule, problem: &Problem) -> v1::Schedule {
             entries.push(v1::Entry {
                 job: job.name.clone(),
                 step,
-                machine: problem.machines[operation.machine].clone(),
+                machine: problem.machines[operation.machine].name.clone(),
                 start: span.start,
                 end: span.end,
                 latest_start: room.get(entries.len()).copied().flatten(),
@@ -68,7 +73,7 @@ impl TryFrom<v1::Result> for RunResult {
     fn try_from(result: v1::Result) -> Result<Self, FarmError> {
         let span = |entry: &v1::Entry| Span { start: entry.start, end: entry.end };
         let bare =
-            |named: v1::Schedule| Schedule { spans: named.entries.iter().map(span).collect() };
+            |named: v1::Schedule| Schedule::from(Vec::from_iter(named.entries.iter().map(span)));
         Ok(Self {
             status: decode_status(result.status)?,
             run: Some(result.run),
@@ -81,7 +86,7 @@ impl TryFrom<v1::Result> for RunResult {
             schedule: result.schedule.map(bare),
             winner: result.winner.map(TryInto::try_into).transpose()?,
             reproducible: result.reproducible,
-            lower_bound: result.lower_bound,
+            lower_bound: result.lower_bound.map(Into::into),
             conflict: result.conflict.map(Into::into),
             closest: result.closest.map(bare),
             error: result.error,
@@ -111,6 +116,7 @@ impl From<v1::Conflict> for InfeasibleSubset {
             machines: widen(conflict.machine_indices),
             minimal: conflict.minimal,
             message: conflict.message,
+            late_alone: None,
         }
     }
 }
@@ -149,8 +155,12 @@ impl TryFrom<v1::Winner> for Winner {
 
 impl From<&Given> for v1::Given {
     fn from(given: &Given) -> Self {
-        let &Given { makespan_limit, ref start, lower_bound } = given;
-        Self { makespan_limit, start: start.as_deref().map(Into::into), lower_bound }
+        let &Given { limit, ref start, lower_bound, target: _ } = given;
+        Self {
+            makespan_limit: limit.map(as_time),
+            start: start.as_deref().map(Into::into),
+            lower_bound: lower_bound.map(as_time),
+        }
     }
 }
 
@@ -159,6 +169,11 @@ impl TryFrom<v1::Given> for Given {
 
     fn try_from(given: v1::Given) -> Result<Self, FarmError> {
         let start = given.start.map(Schedule::try_from).transpose()?.map(Arc::new);
-        Ok(Self { makespan_limit: given.makespan_limit, start, lower_bound: given.lower_bound })
+        Ok(Self {
+            limit: given.makespan_limit.map(Into::into),
+            start,
+            lower_bound: given.lower_bound.map(Into::into),
+            target: None,
+        })
     }
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use shopfarm_common::attempt::Finding;
 use shopfarm_common::objective::ObjectiveValue;
+use shopfarm_common::objective::as_time;
 use shopfarm_common::schedule::Schedule;
 
 use super::{each, required};
@@ -38,9 +39,9 @@ impl From<&Lease> for v1::Lease {
                 first: numbers.start,
                 end: numbers.end,
                 given: Some(given.into()),
-                to_beat: to_beat.map(|ObjectiveValue { max_lateness, makespan }| v1::Standing {
-                    max_lateness,
-                    makespan,
+                to_beat: to_beat.map(|it| v1::Standing {
+                    max_lateness: it.max_lateness,
+                    makespan: as_time(it.value),
                 }),
             }),
             Work::Explain { conflict, closest } => v1::lease::Work::Explain(v1::Explain {
@@ -67,7 +68,7 @@ impl TryFrom<v1::Lease> for Lease {
                 numbers: attempts.first..attempts.end,
                 given: attempts.given.unwrap_or_default().try_into()?,
                 to_beat: (attempts.to_beat).map(|v1::Standing { max_lateness, makespan }| {
-                    ObjectiveValue { max_lateness, makespan }
+                    ObjectiveValue { max_lateness, late_jobs: 0, value: makespan.into() }
                 }),
             },
             v1::lease::Work::Explain(explain) => Work::Explain {
@@ -86,7 +87,7 @@ impl From<&Report> for v1::Report {
             attempt: *attempt,
             finding: Some(match finding {
                 Finding::Schedule(schedule) => v1::finding::Finding::Schedule(schedule.into()),
-                Finding::LowerBound(bound) => v1::finding::Finding::LowerBound(*bound),
+                Finding::LowerBound(bound) => v1::finding::Finding::LowerBound(as_time(*bound)),
                 Finding::InfeasibleSubset(conflict) => {
                     v1::finding::Finding::Conflict(conflict.into())
                 }
@@ -109,7 +110,7 @@ impl TryFrom<v1::Report> for Report {
         let finding = |v1::Finding { attempt, finding }| {
             let finding = match required(finding, "finding")? {
                 v1::finding::Finding::Schedule(spans) => Finding::Schedule(spans.try_into()?),
-                v1::finding::Finding::LowerBound(bound) => Finding::LowerBound(bound),
+                v1::finding::Finding::LowerBound(bound) => Finding::LowerBound(bound.into()),
                 v1::finding::Finding::Conflict(conflict) => {
                     Finding::InfeasibleSubset(conflict.into())
                 }

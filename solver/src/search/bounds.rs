@@ -6,7 +6,7 @@ use rand::seq::IndexedRandom;
 use shopfarm_common::attempt::{Effort, Ending, Finding, Outcome};
 use shopfarm_common::features::{Maxima, Technique};
 use shopfarm_common::infeasible_subset::{among, described};
-use shopfarm_common::objective::Goal;
+use shopfarm_common::objective::{Goal, as_time};
 use shopfarm_common::problem::{JobIndex, Problem};
 use shopfarm_common::time::Time;
 
@@ -24,7 +24,7 @@ pub(super) fn search(mut context: SearchContext) -> Result<Ending, Stopped> {
     let mut conflict = shortfall.map(|shortfall| described(&instance.problem, shortfall, false));
     let mut lower_bound = None;
     if conflict.is_none() && attempt.goal == Goal::LeastMakespan {
-        lower_bound = Some(raise_bound(&mut context)?);
+        lower_bound = Some(raise_bound(&mut context)?.into());
     } else if conflict.is_none() && attempt.turn > 0 {
         conflict = refute_part(&mut context)?.map(|jobs| among(&instance.problem, jobs));
     }
@@ -38,7 +38,7 @@ fn raise_bound(context: &mut SearchContext) -> Result<Time, Stopped> {
     let SearchContext { instance, attempt, makespan_limit, .. } = *context;
     let mut proved = *instance.makespan_bound(context.meter.control)?;
     let Some(limit) = makespan_limit.filter(|_| attempt.turn > 0) else { return Ok(proved) };
-    let mut least = proved.max(attempt.given.lower_bound.unwrap_or(proved));
+    let mut least = proved.max(attempt.given.lower_bound.map_or(proved, as_time));
     let mut most = limit.min(instance.problem.horizon());
     while least <= most && context.meter.has_budget() {
         let (mut model, middle) = (context.model.clone(), least.midpoint(most));
@@ -46,7 +46,7 @@ fn raise_bound(context: &mut SearchContext) -> Result<Time, Stopped> {
         if probe(context, &model)? == Verdict::Refuted {
             proved = model.next_time(middle);
             least = proved;
-            context.meter.control.offer(Finding::LowerBound(proved));
+            context.meter.control.offer(Finding::LowerBound(proved.into()));
         } else {
             most = middle - 1;
         }

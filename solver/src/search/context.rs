@@ -2,7 +2,7 @@
 
 use rand::SeedableRng;
 use shopfarm_common::attempt::{Attempt, Effort, Ending, Finding, Outcome};
-use shopfarm_common::objective::{Goal, ObjectiveValue};
+use shopfarm_common::objective::{Goal, as_time};
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
 
@@ -39,7 +39,8 @@ pub(super) struct SearchContext<'a> {
 
 impl<'a> SearchContext<'a> {
     pub fn new(instance: &'a Instance, attempt: &'a Attempt, control: &'a mut dyn Control) -> Self {
-        let (mut model, makespan_limit) = (instance.model.clone(), attempt.given.makespan_limit);
+        let (mut model, makespan_limit) =
+            (instance.model.clone(), attempt.given.limit.map(as_time));
         makespan_limit.inspect(|&limit| model.limit_makespan(limit));
         Self {
             instance,
@@ -94,9 +95,10 @@ impl<'a> SearchContext<'a> {
         starts.clone_into(&mut self.best);
         (self.best_length, self.is_offered) = (length, false);
         let last_end = model.jobs.iter().map(|job| model.job_end(starts, job)).max().unwrap_or(0);
-        let max_lateness = (length - model.target).max(0) * model.unit;
-        let value = ObjectiveValue { max_lateness, makespan: model.problem_time(last_end) };
-        let Some(limit) = value.makespan_limit() else { return false };
+        if length > model.target {
+            return false;
+        }
+        let limit = model.problem_time(last_end) - 1;
         if !self.is_valid {
             (self.is_valid, self.next_offer) = (true, 0);
         }

@@ -47,7 +47,7 @@ impl Instance {
 
     /// What it means that a complete search found nothing. Under a limit it speaks only of that.
     pub fn refutation(&self, makespan_limit: Option<Time>, effort: Effort) -> Ending {
-        let lower_bound = makespan_limit.map(|limit| self.model.next_time(limit));
+        let lower_bound = makespan_limit.map(|limit| self.model.next_time(limit).into());
         let conflict = lower_bound.is_none().then(|| whole_problem(&self.problem));
         let outcome = if conflict.is_some() { Outcome::Infeasible } else { Outcome::DeadEnd };
         Ending { outcome, effort, schedule: None, lower_bound, conflict }

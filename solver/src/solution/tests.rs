@@ -4,6 +4,7 @@ use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use shopfarm_common::check::violations;
 use shopfarm_common::latest_start::latest_starts;
+use shopfarm_common::problem::MaxDuration;
 
 use super::*;
 use crate::runtime::Random;
@@ -75,7 +76,9 @@ fn the_latest_starts_of_a_result_are_the_timing_routine_in_a_mirror() {
         // Without lengths of 0 the order on a machine is the same both ways.
         for operation in problem.jobs.iter_mut().flat_map(|job| &mut job.operations) {
             operation.duration += 1;
-            operation.max_duration = operation.max_duration.map(|most| most + 1);
+            let longest = operation.max_duration.without_pauses(operation.duration);
+            operation.max_duration =
+                longest.map_or(MaxDuration::Unlimited, |most| MaxDuration::AtMost(most + 1));
         }
         let loose = model_of(&problem);
         let starts = left_shift(&loose, &built(&loose, seed), &mut unmetered()).unwrap();

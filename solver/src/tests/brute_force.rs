@@ -46,7 +46,12 @@ pub(crate) fn brute_force(problem: &Problem) -> Option<Time> {
     for (index, (step, operation)) in steps.enumerate() {
         let (start, end) = (2 * index, 2 * index + 1);
         lags.push((start, end, operation.duration));
-        lags.extend(operation.max_duration.map(|most| (end, start, -most)));
+        lags.extend(
+            operation
+                .max_duration
+                .without_pauses(operation.duration)
+                .map(|most| (end, start, -most)),
+        );
         if step > 0 {
             lags.push((start - 1, start, operation.min_wait));
             lags.extend(operation.max_wait.map(|most| (start, start - 1, -most)));

@@ -8,7 +8,9 @@ use crate::explain;
 
 fn explained(problem: &Problem) -> InfeasibleSubset {
     let proved = run(problem, &learning(0, Goal::AnySchedule)).conflict.unwrap();
-    explain(&Prepared::new(Arc::new(problem.clone())), &proved, None, &mut Unattended).unwrap()
+    explain(&Prepared::new(Arc::new(problem.clone())), Some(&proved), None, &mut Unattended)
+        .unwrap()
+        .unwrap()
 }
 
 fn assert_minimal(problem: &Problem, least: fn(&Problem) -> Option<Time>) -> usize {
@@ -23,7 +25,7 @@ fn assert_minimal(problem: &Problem, least: fn(&Problem) -> Option<Time>) -> usi
     for operation in part.jobs.iter_mut().flat_map(|job| &mut job.operations) {
         if !conflict.machines.contains(&operation.machine) {
             operation.machine = part.machines.len();
-            part.machines.push(String::new());
+            part.machines.push("".into());
         }
     }
     assert_eq!(least(&part), None, "{conflict:?} in {problem:?}");
@@ -55,6 +57,7 @@ fn on_one_saw(jobs: &[(&str, Time, Time, Time)]) -> Problem {
         release,
         deadline: Some(deadline),
         operations: vec![Operation::fixed(0, duration)],
+        ..Job::default()
     };
     Problem {
         jobs: jobs.iter().map(job).collect(),

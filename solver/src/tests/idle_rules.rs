@@ -1,6 +1,7 @@
 //! A rule that cannot bind changes no answer.
 
 use shopfarm_common::attempt::Outcome;
+use shopfarm_common::problem::MaxDuration;
 
 use super::trials::{Witness, assert_only_late, square_problem};
 use super::*;
@@ -22,8 +23,12 @@ fn assert_same_answers(plain: &Problem, change: impl Fn(&mut Problem)) {
 fn maxima_and_deadlines_out_of_reach_give_the_very_same_answers() {
     let plain = square_problem(10, 8, None);
     assert_same_answers(&plain, |it| it.jobs[3].operations[4].max_wait = Some(999_999));
-    assert_same_answers(&plain, |it| it.jobs[3].operations[4].max_duration = None);
-    assert_same_answers(&plain, |it| it.jobs[3].operations[4].max_duration = Some(120));
+    assert_same_answers(&plain, |it| {
+        it.jobs[3].operations[4].max_duration = MaxDuration::Unlimited
+    });
+    assert_same_answers(&plain, |it| {
+        it.jobs[3].operations[4].max_duration = MaxDuration::AtMost(120)
+    });
     assert_same_answers(&plain, |it| it.jobs[3].deadline = Some(999_999));
     assert_same_answers(&due_by(&plain, 900), |it| it.jobs[3].operations[4].max_wait = Some(900));
 }
@@ -36,7 +41,7 @@ fn a_very_late_schedule_still_keeps_the_waits_that_its_deadlines_imply() {
     for job in &mut problem.jobs {
         for (operation, (machine, duration)) in job.operations.iter_mut().zip([(0, 1), (1, 10)]) {
             (operation.machine, operation.duration) = (machine, duration);
-            operation.max_duration = Some(duration);
+            operation.max_duration = MaxDuration::from_longest(Some(duration), operation.duration);
         }
     }
     assert!(Maxima::on_time(&problem).omits_waits);

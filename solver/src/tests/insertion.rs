@@ -2,6 +2,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use shopfarm_common::attempt::Outcome;
 use shopfarm_common::objective::Goal;
+use shopfarm_common::problem::MaxDuration;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::schedule::{Schedule, Span};
 use shopfarm_common::strategy::Strategy::Insertion;
@@ -40,7 +41,7 @@ fn a_valid_start_off_the_unit_is_shifted_back() {
         let problem = tiny_problem(seed, seed % 5 > 0);
         let built = start_from(&problem, None, seed);
         let delay = |span: &Span| Span { start: span.start + 77, end: span.end + 77 };
-        let delayed = Schedule { spans: built.spans.iter().map(delay).collect() };
+        let delayed = Schedule::from(Vec::from_iter(built.spans.iter().map(delay)));
         let shifted = start_from(&problem, Some(delayed), 0);
         let is_no_later = |(new, old): (&Span, &Span)| new.start <= old.start && new.end <= old.end;
         assert!(shifted.spans.iter().zip(&built.spans).all(is_no_later), "{problem:?}");
@@ -70,7 +71,7 @@ fn a_longer_operation_delays_the_old_schedule_by_no_more() {
     let old = start_from(&problem, None, 5);
     let operation = &mut problem.jobs[3].operations[4];
     operation.duration += 30;
-    operation.max_duration = Some(operation.duration);
+    operation.max_duration = MaxDuration::Unstated;
     let new = start_from(&problem, Some(old.clone()), 0);
     let delays = new.spans.iter().zip(&old.spans).map(|(new, old)| new.end - old.end);
     assert!(delays.into_iter().all(|delay| (0..=30).contains(&delay)));

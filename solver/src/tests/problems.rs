@@ -2,6 +2,7 @@
 
 use rand::rngs::Xoshiro256PlusPlus as Random;
 use rand::{RngExt, SeedableRng};
+use shopfarm_common::problem::MaxDuration;
 use shopfarm_common::problem::{Job, Operation, Problem};
 use shopfarm_common::time::Time;
 
@@ -24,7 +25,8 @@ pub(crate) fn awkward(seed: u64, jobs: usize, most_steps: usize, unit: Time) -> 
         let steps = random.random_range(1..=most_steps);
         let operation = |step| {
             let mut operation = Operation::fixed(random.random_range(0..machines), time(random, 4));
-            operation.max_duration = most(random, operation.duration);
+            operation.max_duration =
+                MaxDuration::from_longest(most(random, operation.duration), operation.duration);
             if step > 0 {
                 operation.min_wait = time(random, 2);
                 operation.max_wait = most(random, operation.min_wait);
@@ -36,11 +38,11 @@ pub(crate) fn awkward(seed: u64, jobs: usize, most_steps: usize, unit: Time) -> 
         let release = time(random, 6) - 3 * unit;
         let deadline = release + length + time(random, room / 2 + 1) - unit / 2;
         let deadline = random.random_bool(0.7).then_some(deadline);
-        Job { name: format!("J{number}"), release, deadline, operations }
+        Job { name: format!("J{number}"), release, deadline, operations, ..Job::default() }
     };
     Problem {
         jobs: (0..jobs).map(job).collect(),
-        machines: (0..machines).map(|machine| format!("M{machine}")).collect(),
+        machines: (0..machines).map(|machine| format!("M{machine}").into()).collect(),
         ..Problem::default()
     }
 }
@@ -71,7 +73,7 @@ pub(crate) fn crowded(seed: u64, jobs: usize, machines: usize) -> Problem {
                 );
             }
             if kind == 2 {
-                operation.max_duration = None;
+                operation.max_duration = MaxDuration::Unlimited;
             }
             if step > 0 && kind > 0 {
                 operation.min_wait = if kind == 3 { random.random_range(0..4) } else { 0 };
@@ -83,13 +85,13 @@ pub(crate) fn crowded(seed: u64, jobs: usize, machines: usize) -> Problem {
         Job {
             name: format!("J{number}"),
             release: random.random_range(0..9),
-            deadline: None,
             operations,
+            ..Job::default()
         }
     };
     Problem {
         jobs: (0..jobs).map(job).collect(),
-        machines: (0..machines).map(|machine| format!("M{machine}")).collect(),
+        machines: (0..machines).map(|machine| format!("M{machine}").into()).collect(),
         ..Problem::default()
     }
 }

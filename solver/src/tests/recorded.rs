@@ -1,6 +1,7 @@
 //! Recorded answers. Whoever changes them changes what attempts answer, and raises `SEARCH_VERSION`.
 
 use shopfarm_common::generate::Recipe;
+use shopfarm_common::objective::as_time;
 
 use super::problems::crowded;
 use super::trials::square_problem;
@@ -20,14 +21,15 @@ fn summary(strategy: &str, problems: &[Problem], budget: u64) -> [u64; 4] {
         let mut attempt = attempt_of(strategy.parse().unwrap(), seed, budget);
         attempt.goal = Goal::LeastMakespan;
         if strategy == "bounds" {
-            attempt.given.makespan_limit = least_makespan(problem);
+            attempt.given.limit = least_makespan(problem).map(Into::into);
         }
         let ending = run(problem, &attempt);
         let spans = ending.schedule.iter().flat_map(|schedule| &schedule.spans);
         sums[0] += u64::from(ending.schedule.is_some());
         sums[1] += ending.effort.decisions;
         sums[2] += ending.effort.forced_posts;
-        sums[3] += spans.map(|span| span.start).chain(ending.lower_bound).sum::<Time>() as u64;
+        sums[3] += spans.map(|span| span.start).chain(ending.lower_bound.map(as_time)).sum::<Time>()
+            as u64;
     }
     sums
 }

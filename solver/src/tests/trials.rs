@@ -8,6 +8,8 @@ use rand::{RngExt, SeedableRng};
 use shopfarm_common::attempt::{Attempt, Ending, Finding, Given, Outcome};
 use shopfarm_common::check::violations;
 use shopfarm_common::objective::Goal;
+use shopfarm_common::objective::as_time;
+use shopfarm_common::problem::MaxDuration;
 use shopfarm_common::problem::{Job, Operation, Problem};
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::strategy::Strategy;
@@ -36,7 +38,8 @@ pub(crate) fn tiny_problem(seed: u64, has_max_waits: bool) -> Problem {
             let mut operation = Operation::fixed(random.random_range(0..machines), duration);
             if !is_rigid && random.random() {
                 let stretch = time(&mut random, 3);
-                operation.max_duration = random.random::<bool>().then_some(duration + stretch);
+                let longest = random.random::<bool>().then_some(duration + stretch);
+                operation.max_duration = MaxDuration::from_longest(longest, duration);
             }
             if step > 0 {
                 operation.min_wait = time(&mut random, longest_wait);
@@ -48,7 +51,7 @@ pub(crate) fn tiny_problem(seed: u64, has_max_waits: bool) -> Problem {
         }
         let release = origin + time(&mut random, 6);
         let deadline = random.random_ratio(3, 4).then(|| origin + time(&mut random, 12 * longest));
-        jobs.push(Job { name: job.to_string(), release, deadline, operations });
+        jobs.push(Job { name: job.to_string(), release, deadline, operations, ..Job::default() });
     }
     problem_of(machines, jobs)
 }
@@ -74,14 +77,14 @@ pub(crate) fn in_finer_unit(mut problem: Problem, unit: Time) -> Problem {
     let operations = problem.jobs.iter_mut().flat_map(|job| &mut job.operations);
     for (noise, operation) in (0..).zip(operations) {
         operation.duration = operation.duration * unit + noise % unit;
-        operation.max_duration = Some(operation.duration);
+        operation.max_duration = MaxDuration::Unstated;
         operation.max_wait = operation.max_wait.map(|wait| wait * unit);
     }
     problem
 }
 
 fn problem_of(machines: usize, jobs: Vec<Job>) -> Problem {
-    let machines = (0..machines).map(|machine| machine.to_string()).collect();
+    let machines = (0..machines).map(|machine| machine.to_string().into()).collect();
     let problem = Problem { machines, jobs, ..Problem::default() };
     problem.validate().unwrap();
     problem
@@ -131,7 +134,7 @@ pub(crate) fn checked(problem: &Problem, attempt: &Attempt) -> Schedule {
     let ending = run(problem, attempt, &mut witness).unwrap();
     let best = ending.schedule.unwrap();
     let mut limited = problem.clone();
-    limited.impose_deadline(attempt.given.makespan_limit.unwrap_or(Time::MAX));
+    limited.impose_deadline(attempt.given.limit.map_or(Time::MAX, as_time));
     let cost = |schedule: &Schedule| {
         assert_only_late(problem, schedule);
         let lateness = schedule.max_lateness(&limited);
@@ -157,7 +160,7 @@ pub(crate) fn keeps_its_promises(strategy: Strategy, has_max_waits: bool) {
         assert_eq!(first, checked(&problem, &attempt), "the same input gave another answer");
 
         attempt.goal = Goal::LeastMakespan;
-        attempt.given.makespan_limit = (seed % 3 == 0).then(|| first.makespan() - 1);
+        attempt.given.limit = (seed % 3 == 0).then(|| (first.makespan() - 1).into());
         checked(&problem, &attempt);
 
         attempt.given = Given { start: Some(Arc::new(first.clone())), ..Given::default() };

@@ -1,5 +1,6 @@
 use shopfarm_common::attempt::{Given, Outcome};
 use shopfarm_common::check::violations;
+use shopfarm_common::problem::MaxDuration;
 use shopfarm_common::problem::Operation;
 
 use super::brute_force::brute_force;
@@ -15,7 +16,7 @@ fn learning_and_bounds_agree_with_brute_force() {
         let truth = brute_force(&problem);
         let ending = run(&problem, &learning(seed, Goal::LeastMakespan));
         assert_eq!(ending.schedule.as_ref().map(|it| it.makespan()), truth, "seed {seed}");
-        assert_eq!(ending.lower_bound, truth, "seed {seed}");
+        assert_eq!(ending.lower_bound, truth.map(Into::into), "seed {seed}");
         assert_eq!(ending.outcome == Outcome::Infeasible, truth.is_none(), "seed {seed}");
 
         let quick = Attempt { goal: Goal::LeastMakespan, ..attempt_of(Strategy::Bounds, 0, 0) };
@@ -27,15 +28,18 @@ fn learning_and_bounds_agree_with_brute_force() {
         let Some(least) = truth else { continue };
         feasible += 1;
         assert_eq!(violations(&problem, &ending.schedule.unwrap()), [], "seed {seed}");
-        assert!(bounds.lower_bound.unwrap() <= least, "seed {seed}");
+        assert!(bounds.lower_bound.unwrap() <= least.into(), "seed {seed}");
         let below = run(&due_by(&problem, least - 1), &learning(seed, Goal::AnySchedule));
         assert_eq!(below.outcome, Outcome::Infeasible, "seed {seed}");
 
-        let given = Given { makespan_limit: Some(least - 1), ..Given::default() };
+        let given = Given { limit: Some((least - 1).into()), ..Given::default() };
         let limited = Attempt { given, ..learning(seed, Goal::LeastMakespan) };
         let bisecting = Attempt { strategy: Strategy::Bounds, turn: 1, ..limited.clone() };
         for ending in [limited, bisecting].map(|attempt| run(&problem, &attempt)) {
-            assert_eq!((ending.outcome, ending.lower_bound), (Outcome::DeadEnd, Some(least)));
+            assert_eq!(
+                (ending.outcome, ending.lower_bound),
+                (Outcome::DeadEnd, Some(least.into()))
+            );
         }
     }
     assert!(feasible > 2000 && proved_at_once > 200, "{feasible}, {proved_at_once}");
@@ -67,7 +71,10 @@ fn a_finer_unit_of_time_takes_about_as_many_decisions() {
                 let scale = |time| 60_000 * time + noise;
                 *operation = Operation {
                     duration: scale(operation.duration),
-                    max_duration: operation.max_duration.map(scale),
+                    max_duration: match operation.max_duration {
+                        MaxDuration::AtMost(most) => MaxDuration::AtMost(scale(most)),
+                        other => other,
+                    },
                     min_wait: scale(operation.min_wait) * operation.min_wait.signum(),
                     max_wait: operation.max_wait.map(|wait| scale(wait) * wait.signum()),
                     ..operation.clone()
@@ -129,13 +136,14 @@ fn neighbourhood_search_improves_a_shop_larger_than_a_slice() {
 fn a_bisection_goes_on_from_the_bound_that_it_is_given_and_claims_only_its_own() {
     let problem = crowded(2, 8, 6);
     let least = least_makespan(&problem).unwrap();
-    let bisect = |lower_bound| {
-        let given = Given { makespan_limit: Some(least - 1), start: None, lower_bound };
+    let bisect = |lower_bound: Option<Time>| {
+        let lower_bound = lower_bound.map(Into::into);
+        let given = Given { limit: Some((least - 1).into()), lower_bound, ..Given::default() };
         let attempt = attempt_of(Strategy::Bounds, 1, u64::MAX);
         run(&problem, &Attempt { given, goal: Goal::LeastMakespan, ..attempt })
     };
-    let [afresh, told, misled] = [None, Some(least - 1), Some(least + 50)].map(bisect);
-    assert_eq!([afresh.lower_bound, told.lower_bound], [Some(least); 2]);
+    let [afresh, told, misled] = [None, Some((least - 1).into()), Some(least + 50)].map(bisect);
+    assert_eq!([afresh.lower_bound, told.lower_bound], [Some(least.into()); 2]);
     assert!(told.effort.decisions < afresh.effort.decisions);
-    assert!(misled.lower_bound.unwrap() < least);
+    assert!(misled.lower_bound.unwrap() < least.into());
 }

@@ -63,11 +63,19 @@ impl LeaseRunner<'_> {
                 }
             }
             Work::Explain { conflict, closest } => {
-                let explain =
-                    || shopfarm_solver::explain(&run.prepared, conflict, closest.as_deref(), self);
+                let explain = || {
+                    shopfarm_solver::explain(
+                        &run.prepared,
+                        Some(conflict),
+                        closest.as_deref(),
+                        self,
+                    )
+                };
                 // After a panic, the last conflict offered stands.
-                if let Ok(smallest) = catch_unwind(AssertUnwindSafe(explain)) {
-                    self.offer(Finding::InfeasibleSubset(smallest?));
+                if let Ok(explained) = catch_unwind(AssertUnwindSafe(explain))
+                    && let Some(smallest) = explained?
+                {
+                    self.offer(Finding::InfeasibleSubset(smallest));
                 }
             }
         }

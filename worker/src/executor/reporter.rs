@@ -8,9 +8,8 @@ use std::time::{Duration, Instant};
 use shopfarm_common::attempt::{Ending, Finding, Outcome};
 use shopfarm_common::check::violations;
 use shopfarm_common::infeasible_subset::InfeasibleSubset;
-use shopfarm_common::objective::ObjectiveValue;
+use shopfarm_common::objective::{ObjectiveValue, Value};
 use shopfarm_common::schedule::Schedule;
-use shopfarm_common::time::Time;
 use shopfarm_proto::work::{Figures, Lease, Report, RunSpec, Work};
 
 const SHORTEST_OFFER_INTERVAL: Duration = Duration::from_millis(2);
@@ -29,7 +28,7 @@ pub(super) struct Reporter<'a> {
     has_succeeded: bool,
     /// The present attempt's best, with whether it has been sent.
     schedule: Option<(Schedule, ObjectiveValue, bool)>,
-    lower_bound: Option<(Time, bool)>,
+    lower_bound: Option<(Value, bool)>,
     conflict: Option<InfeasibleSubset>,
 }
 
@@ -58,7 +57,8 @@ impl<'a> Reporter<'a> {
     pub(super) fn offer(&mut self, finding: Finding) {
         match finding {
             Finding::Schedule(schedule) => {
-                let value = ObjectiveValue::of(&schedule, &self.spec.problem);
+                let value =
+                    ObjectiveValue::of(&schedule, &self.spec.problem, self.spec.options.goal);
                 let held = self.schedule.as_ref().map(|&(_, held, _)| held);
                 if self.is_news(value) && held.is_none_or(|held| value < held) {
                     let has_valid = held.or(self.to_beat).is_some_and(ObjectiveValue::is_on_time);
@@ -86,7 +86,7 @@ impl<'a> Reporter<'a> {
         let problem = &self.spec.problem;
         match schedule {
             Some(schedule) if outcome == Outcome::Feasible => {
-                let value = ObjectiveValue::of(&schedule, problem);
+                let value = ObjectiveValue::of(&schedule, problem, self.spec.options.goal);
                 if self.is_news(value) {
                     self.schedule = Some((schedule, value, false));
                     self.is_urgent = true;

@@ -106,13 +106,13 @@ fn a_panic_is_an_outcome_and_the_thread_goes_on() {
 /// One job of 10, due at 100.
 fn one_job(goal: Goal) -> RunSpec {
     let operations = vec![Operation::fixed(0, 10)];
-    let job = Job { name: "A".into(), release: 0, deadline: Some(100), operations };
+    let job = Job { name: "A".into(), deadline: Some(100), operations, ..Job::default() };
     let problem = Problem { machines: vec!["saw".into()], jobs: vec![job], ..Problem::default() };
     RunSpec::new(1, Arc::new(problem), RunOptions { goal, ..RunOptions::default() }, false).unwrap()
 }
 
 fn ending_at(end: i64) -> Schedule {
-    Schedule { spans: vec![Span { start: end - 10, end }] }
+    vec![Span { start: end - 10, end }].into()
 }
 
 #[test]

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use shopfarm_common::bounds::least_makespan;
+use shopfarm_common::bounds::least_value;
 use shopfarm_common::check::violations;
 use shopfarm_common::infeasible_subset::InfeasibleSubset;
-use shopfarm_common::objective::ObjectiveValue;
+use shopfarm_common::objective::{ObjectiveValue, Value};
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::Winner;
 use shopfarm_common::schedule::Schedule;
@@ -27,12 +27,20 @@ pub(crate) struct Candidate {
     pub search_version: Option<u32>,
     pub schedule: Arc<Schedule>,
     max_lateness: Time,
-    makespan: Time,
+    #[serde(default)]
+    late_jobs: u64,
+    /// Stores know it by its first name.
+    #[serde(rename = "makespan")]
+    value: Value,
 }
 
 impl Candidate {
     pub(crate) fn value(&self) -> ObjectiveValue {
-        ObjectiveValue { max_lateness: self.max_lateness, makespan: self.makespan }
+        ObjectiveValue {
+            max_lateness: self.max_lateness,
+            late_jobs: self.late_jobs,
+            value: self.value,
+        }
     }
 }
 
@@ -55,7 +63,7 @@ pub(crate) struct Findings {
     /// Where any valid schedule will do. It is given to nobody, since that would spoil the
     /// measurements of a run that keeps going.
     success: Option<Candidate>,
-    pub lower_bound: Option<Time>,
+    pub lower_bound: Option<Value>,
     pub proof: Option<Proof>,
     /// Counts changes, so that large schedules are saved only when they are new.
     pub revision: u64,
@@ -63,7 +71,7 @@ pub(crate) struct Findings {
 
 impl Findings {
     pub(crate) fn new(spec: &RunSpec) -> Self {
-        let lower_bound = spec.minimizes().then(|| least_makespan(&spec.problem));
+        let lower_bound = spec.minimizes().then(|| least_value(&spec.problem, spec.options.goal));
         Self { lower_bound, ..Self::default() }
     }
 
@@ -77,7 +85,7 @@ impl Findings {
 
     /// A schedule that no attempt can better.
     pub(crate) fn decisive(&self) -> Option<&Candidate> {
-        let optimal = self.valid().filter(|best| Some(best.makespan) == self.lower_bound);
+        let optimal = self.valid().filter(|best| Some(best.value) == self.lower_bound);
         self.success.as_ref().or(optimal)
     }
 
@@ -103,7 +111,7 @@ impl Findings {
         (rank, finder): (Rank, Option<Winner>),
         claimed_valid: bool,
     ) -> Result<(), String> {
-        let value = ObjectiveValue::of(&schedule, &spec.problem);
+        let value = ObjectiveValue::of(&schedule, &spec.problem, spec.options.goal);
         let is_ordered = spec.options.reproducible;
         let is_success = value.is_on_time() && !spec.minimizes();
         let is_of_use = if is_success {
@@ -121,9 +129,15 @@ impl Findings {
         if !is_of_use {
             return Ok(());
         }
-        let ObjectiveValue { max_lateness, makespan } = value;
-        let candidate =
-            Candidate { rank, finder, search_version: None, schedule, max_lateness, makespan };
+        let candidate = Candidate {
+            rank,
+            finder,
+            search_version: None,
+            schedule,
+            max_lateness: value.max_lateness,
+            late_jobs: value.late_jobs,
+            value: value.value,
+        };
         if is_success {
             self.success = Some(candidate);
         } else {
@@ -132,25 +146,25 @@ impl Findings {
                 .insert(self.incumbents.partition_point(|held| held.rank < rank), candidate);
         }
         if value.is_on_time() {
-            self.drop_claims_against(spec, makespan);
+            self.drop_claims_against(spec, value.value);
         }
         self.revision += 1;
         Ok(())
     }
 
     /// Proofs and bounds cannot be checked, but a verified schedule outweighs them.
-    fn drop_claims_against(&mut self, spec: &RunSpec, makespan: Time) {
+    fn drop_claims_against(&mut self, spec: &RunSpec, value: Value) {
         if let Some(Proof { finder, .. }) = self.proof.take() {
             tracing::error!(worker = finder.worker, "a verified schedule refutes a proof");
         }
-        if self.lower_bound.is_some_and(|bound| bound > makespan) {
+        if self.lower_bound.is_some_and(|bound| bound > value) {
             tracing::error!("a verified schedule refutes a lower bound");
-            self.lower_bound = Some(least_makespan(&spec.problem));
+            self.lower_bound = Some(least_value(&spec.problem, spec.options.goal));
         }
     }
 
-    pub(crate) fn add_lower_bound(&mut self, bound: Time) -> Result<(), String> {
-        if self.valid().is_some_and(|best| best.makespan < bound) {
+    pub(crate) fn add_lower_bound(&mut self, bound: Value) -> Result<(), String> {
+        if self.valid().is_some_and(|best| best.value < bound) {
             return Err("a verified schedule ends before its lower bound".into());
         }
         if self.lower_bound.is_some_and(|held| held < bound) {

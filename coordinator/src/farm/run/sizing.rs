@@ -101,7 +101,8 @@ impl Run {
         let takes_start = numbers.clone().any(|number| spec.plan.slot(number).takes_start);
         let start = known.map(|best| &best.schedule).or(self.start.as_ref());
         let given = Given {
-            makespan_limit: known.and_then(|best| best.value().makespan_limit()),
+            limit: known.and_then(|best| best.value().limit()),
+            target: None,
             start: start.filter(|_| takes_start).cloned(),
             // Bounds are not kept by attempt number, so this one could differ in a rerun.
             lower_bound: self.findings.lower_bound.filter(|_| !spec.options.reproducible),

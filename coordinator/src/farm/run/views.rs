@@ -31,7 +31,7 @@ impl Run {
             elapsed: self.elapsed(now),
             time_limit: self.spec.options.time_limit,
             attempts: self.statistics.attempts(),
-            makespan: self.findings.valid().map(|best| best.value().makespan),
+            makespan: self.findings.valid().map(|best| best.schedule.makespan()),
             lower_bound: self.findings.lower_bound.filter(|_| self.findings.proof.is_none()),
             max_lateness: self.findings.closest().map(|best| best.value().max_lateness),
         }

@@ -42,7 +42,7 @@ pub(super) fn check(
         require(is_kept, || "a valid start is lost or made worse".into())?;
     }
     let is_bounded =
-        result.lower_bound.zip(makespan).is_none_or(|(bound, makespan)| bound <= makespan);
+        result.lower_bound.zip(makespan).is_none_or(|(bound, makespan)| bound <= makespan.into());
     require(is_bounded, || "the lower bound is above the makespan".into())?;
 
     let logged: BTreeSet<u64> = log.iter().map(|row| row.record.attempt).collect();
@@ -106,7 +106,8 @@ fn sequential_run(
             told += 1;
         }
         let given = Given {
-            makespan_limit: known.filter(|&best| best <= deadline).map(|best| best - 1),
+            target: None,
+            limit: known.filter(|&best| best <= deadline).map(|best| (best - 1).into()),
             start: known.map(search::schedule).map(Arc::new).or(start.clone()),
             lower_bound: None,
         };

@@ -6,6 +6,7 @@ use std::time::Duration;
 use shopfarm_common::attempt::{Attempt, Finding, Outcome};
 use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::objective::Goal;
+use shopfarm_common::objective::as_time;
 use shopfarm_common::problem::{Job, Operation, Problem};
 use shopfarm_common::schedule::{Schedule, Span};
 use shopfarm_common::seed::attempt_seed;
@@ -20,9 +21,9 @@ pub(in crate::farm) const IMPOSSIBLE_DEADLINE: Time = 29;
 pub(in crate::farm) fn problem(deadline: Time) -> Arc<Problem> {
     let job = |name: &str| Job {
         name: name.into(),
-        release: 0,
         deadline: Some(deadline),
         operations: vec![Operation::fixed(0, 10)],
+        ..Job::default()
     };
     let jobs = ["A", "B", "C"].map(job).into();
     Arc::new(Problem { machines: vec!["saw".into()], jobs, ..Problem::default() })
@@ -30,16 +31,22 @@ pub(in crate::farm) fn problem(deadline: Time) -> Arc<Problem> {
 
 pub(in crate::farm) fn schedule(makespan: Time) -> Schedule {
     let span = |back| Span { start: makespan - back, end: makespan - back + 10 };
-    Schedule { spans: [30, 20, 10].map(span).into() }
+    Vec::from([30, 20, 10].map(span)).into()
 }
 
 /// All three jobs at once.
 pub(in crate::farm) fn wrong_schedule() -> Schedule {
-    Schedule { spans: vec![Span { start: 0, end: 10 }; 3] }
+    vec![Span { start: 0, end: 10 }; 3].into()
 }
 
 pub(in crate::farm) fn conflict(minimal: bool) -> InfeasibleSubset {
-    InfeasibleSubset { jobs: vec![0, 1, 2], machines: vec![0], minimal, message: "too full".into() }
+    InfeasibleSubset {
+        jobs: vec![0, 1, 2],
+        machines: vec![0],
+        minimal,
+        message: "too full".into(),
+        late_alone: None,
+    }
 }
 
 pub(super) struct Answer {
@@ -51,7 +58,7 @@ pub(super) struct Answer {
 impl Answer {
     pub(super) fn to(attempt: &Attempt, deadline: Time) -> Self {
         let start = attempt.given.start.as_ref().map_or(0, |start| start.makespan());
-        let limit = attempt.given.makespan_limit.unwrap_or(deadline);
+        let limit = attempt.given.limit.map_or(deadline, as_time);
         let roll =
             |salt: Time| attempt_seed(attempt.seed, (salt + 8 * start + 4096 * limit) as u64);
         let makespan = roll(0).is_multiple_of(3).then(|| BEST + (roll(1) % 500) as Time);
@@ -71,7 +78,9 @@ impl Answer {
         let proof = (self.outcome == Outcome::Infeasible)
             .then(|| Finding::InfeasibleSubset(conflict(false)));
         let schedule = self.makespan.map(|makespan| Finding::Schedule(schedule(makespan)));
-        [schedule, self.lower_bound.map(Finding::LowerBound), proof].into_iter().flatten()
+        [schedule, self.lower_bound.map(|bound| Finding::LowerBound(bound.into())), proof]
+            .into_iter()
+            .flatten()
     }
 }
 

@@ -22,7 +22,7 @@ fn shop(jobs: &[JobSketch]) -> Problem {
     };
     Problem {
         jobs: jobs.iter().map(job).collect(),
-        machines: vec![String::new(); 3],
+        machines: vec!["".into(); 3],
         ..Problem::default()
     }
 }

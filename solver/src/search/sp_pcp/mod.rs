@@ -18,6 +18,7 @@ mod tests;
 mod workspace;
 
 use shopfarm_common::attempt::{Attempt, Ending, Outcome};
+use shopfarm_common::objective::as_time;
 use shopfarm_common::strategy::Strategy;
 use shopfarm_common::time::Time;
 
@@ -43,7 +44,7 @@ pub(super) fn attempt(
     control.checkpoint()?;
     let model = &instance.model;
     let layout = roots.layout.get_or_build(control, |_| Ok(Layout::new(model)))?;
-    let limit = model.time_at_most(attempt.given.makespan_limit.unwrap_or(Time::MAX));
+    let limit = model.time_at_most(attempt.given.limit.map_or(Time::MAX, as_time));
     let input = (instance, layout, attempt, limit.max(-1).min(model.target));
     match input {
         (.., limit) if limit <= i16::MOST => {
@@ -64,7 +65,7 @@ fn attempt_in_lanes<L: Lane>(
     control: &mut dyn Control,
 ) -> Result<Ending, Stopped> {
     let (model, makespan_limit, path) =
-        (&instance.model, attempt.given.makespan_limit, workspace.path);
+        (&instance.model, attempt.given.limit.map(as_time), workspace.path);
     let Scratch { network, changes, tree, limited_root, .. } = workspace.scratch_for::<L>(layout);
     let root = if makespan_limit.is_some() {
         limited_root.build(model, layout, limit, changes, path, control)?;

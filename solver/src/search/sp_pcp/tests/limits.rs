@@ -51,9 +51,9 @@ fn a_larger_budget_goes_further() {
 fn an_attempt_in_a_used_workspace_allocates_only_its_schedule() {
     let (prepared, workspace) = (prepare(&generated(16, 5, 0.1, 1)), &mut Workspace::default());
     for strategy in ["dynamic:alpha=0.5,beta=0.1", "hbss:on=both", "backtrack"] {
-        for makespan_limit in [None, Some(1000)] {
+        for limit in [None, Some(1000)] {
             for turn in 0..10 {
-                let given = Given { makespan_limit, ..Given::default() };
+                let given = Given { limit, ..Given::default() };
                 let (attempt, mut schedules) = (Attempt { given, ..attempt_of(strategy, turn) }, 0);
                 let allocations = allocation_counter::measure(|| {
                     let ending = crate::attempt(&prepared, &attempt, workspace, &mut Unattended);

@@ -47,15 +47,15 @@ fn a_makespan_limit_is_met_at_the_optimum_and_refuted_below_it() {
     for seed in 0..1500 {
         let problem = tiny(seed);
         let Some(least) = brute_force(&problem) else { continue };
-        let mut within = |limit| {
-            let given = Given { makespan_limit: Some(limit), ..Given::default() };
+        let mut within = |limit: Time| {
+            let given = Given { limit: Some(limit.into()), ..Given::default() };
             run(&problem, &Attempt { given, ..attempt_of(EXHAUSTIVE, 0) }, workspace)
         };
         let schedule = within(least).schedule.unwrap();
         assert_eq!((schedule.makespan(), violations(&problem, &schedule)), (least, vec![]));
         let below = within(least - 1);
-        assert_eq!((below.outcome, below.lower_bound), (Outcome::DeadEnd, Some(least)));
-        assert!(within(Time::MIN).lower_bound.unwrap() <= least);
+        assert_eq!((below.outcome, below.lower_bound), (Outcome::DeadEnd, Some(least.into())));
+        assert!(within(Time::MIN).lower_bound.unwrap() <= least.into());
         assert_eq!(within(Time::MAX).outcome, Outcome::Feasible);
     }
 }
@@ -65,9 +65,9 @@ fn a_makespan_limit_is_met_at_the_optimum_and_refuted_below_it() {
 fn a_deep_tree_is_exhausted_only_when_no_schedule_exists() {
     let job = |number| Job {
         name: format!("J{number}"),
-        release: 0,
         deadline: Some(34),
         operations: vec![Operation::fixed(0, 5)],
+        ..Job::default()
     };
     let machines = vec!["M".into()];
     let problem = Problem { jobs: (0..7).map(job).collect(), machines, ..Problem::default() };
