@@ -5,11 +5,12 @@
 //! | module | holds |
 //! | --- | --- |
 //! | `runtime` | stopping an attempt, and counting its work |
-//! | `model` | the problem as every search sees it |
+//! | `model` | a plain job shop as its searches see it |
 //! | `solution` | sequences of operations, and their times |
 //! | `construct` | first schedules |
 //! | `cp` | clause learning, and its propagators |
-//! | `search` | the strategies |
+//! | `general` | the model and the strategies for a shop with any rules |
+//! | `search` | the strategies for a plain job shop, and the entry to all |
 //! | `explain` | minimal infeasible subsets |
 //!
 //! This crate is internal to shopfarm. Its interface changes without notice.
@@ -17,6 +18,8 @@
 mod construct;
 mod cp;
 mod explain;
+mod general;
+mod lists;
 mod model;
 mod runtime;
 mod search;

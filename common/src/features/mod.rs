@@ -194,6 +194,8 @@ impl Features {
         let (mut counts, first_release) = (vec![0; machines.len()], problem.first_release());
         let (mut operation_count, mut pairs, mut rules) = (0, 0, 0);
         let mut note = |rule: Rule, binds: bool| rules |= u32::from(binds) << rule as u32;
+        // Even one that nothing uses makes a schedule name each machine.
+        note(Rule::Capacity, machines.iter().any(|machine| machine.capacity > 1));
         for job in jobs {
             let Job { name: _, release, deadline, due: _, weight: _, operations } = job;
             note(Rule::Release, *release > first_release);
@@ -240,7 +242,6 @@ impl Features {
                 for machine in operation.machines() {
                     let (capacity, has_setups) =
                         (machines[machine].capacity, shop.has_setups(machine));
-                    note(Rule::Capacity, capacity > 1);
                     note(Rule::Calendar, !shop.open_time(machine).is_always());
                     note(Rule::Setups, has_setups && !problem.families.is_empty());
                     // Units that differ by their setups each order their own pairs.
@@ -263,22 +264,35 @@ impl Features {
 
     /// Whether the technique handles every rule that can bind, at this size.
     pub fn suit(&self, technique: Technique) -> bool {
-        self.objection(technique).is_none()
+        self.declined_by(technique) == 0 && self.objection(technique).is_none()
     }
 
     /// Why a strategy cannot handle the problem.
     pub fn objection_to(&self, strategy: Strategy) -> Option<String> {
-        self.objection(Technique::of(strategy))
+        match Technique::of(strategy) {
+            technique @ (Technique::SpPcp | Technique::Neighbourhood) => self.objection(technique),
+            technique if self.is_plain() => self.objection(technique),
+            // The general searches keep every rule, so only a size can be too much.
+            technique => Self { rules: 0, ..*self }.objection(technique),
+        }
+    }
+
+    /// Whether only the rules of a plain job shop can bind, so that its faster searches apply.
+    pub fn is_plain(&self) -> bool {
+        self.declined_by(Technique::JobInsertion) == 0
     }
 
     /// The fastest local search that handles the problem.
     pub fn local_search(&self) -> Strategy {
-        if self.suit(Technique::Tabu) { Strategy::Tabu } else { Strategy::Insertion }
+        if self.has(Rule::MaxWait) { Strategy::Insertion } else { Strategy::Tabu }
+    }
+
+    fn declined_by(&self, technique: Technique) -> u32 {
+        technique.rules().iter().fold(self.rules, |rest, &it| rest & !(1 << it as u32))
     }
 
     fn objection(&self, technique: Technique) -> Option<String> {
-        let Self { operations, pairs, rules } = *self;
-        let declined = technique.rules().iter().fold(rules, |rest, &it| rest & !(1 << it as u32));
+        let (Self { operations, pairs, .. }, declined) = (*self, self.declined_by(technique));
         match technique {
             _ if declined != 0 => {
                 let first = Rule::ALL.iter().find(|&&(rule, _)| declined >> rule as u32 & 1 == 1);

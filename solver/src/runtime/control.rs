@@ -2,6 +2,18 @@
 
 use shopfarm_common::attempt::Finding;
 
+/// Offers grow apart with the work done, between these bounds. A stop loses no more.
+pub(crate) const LEAST_OFFER_GAP: u64 = 2_000_000;
+const MOST_OFFER_GAP: u64 = 50_000_000;
+/// Whoever takes an offer checks it, so a large one waits longer.
+const OFFER_GAP_PER_OPERATION: u64 = 1000;
+
+/// The work from an offer of a schedule to the next.
+pub(crate) fn offer_gap(spent: u64, operations: usize) -> u64 {
+    let gap = (spent / 2).clamp(LEAST_OFFER_GAP, MOST_OFFER_GAP);
+    gap.max(OFFER_GAP_PER_OPERATION * operations as u64)
+}
+
 /// The attempt was told to stop, and has no outcome.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stopped;

@@ -4,8 +4,8 @@ mod control;
 mod meter;
 mod shared;
 
-pub(crate) use self::control::Filtered;
 pub use self::control::{Control, Stopped, Unattended};
+pub(crate) use self::control::{Filtered, LEAST_OFFER_GAP, offer_gap};
 pub(crate) use self::meter::{Halt, Meter};
 pub(crate) use self::shared::Shared;
 

@@ -9,13 +9,7 @@ use shopfarm_common::time::Time;
 use super::instance::Instance;
 use crate::construct;
 use crate::model::Model;
-use crate::runtime::{Control, Meter, Random, Stopped};
-
-/// Offers grow apart with the work done, between these bounds. A stop loses no more.
-const LEAST_OFFER_GAP: u64 = 2_000_000;
-const MOST_OFFER_GAP: u64 = 50_000_000;
-/// Whoever takes an offer checks it, so a large one waits longer.
-const OFFER_GAP_PER_OPERATION: u64 = 1000;
+use crate::runtime::{Control, LEAST_OFFER_GAP, Meter, Random, Stopped, offer_gap};
 
 pub(super) struct SearchContext<'a> {
     pub instance: &'a Instance,
@@ -126,8 +120,7 @@ impl<'a> SearchContext<'a> {
     pub fn offer(&mut self) {
         let (schedule, spent) = (self.schedule(), self.meter.spent());
         self.meter.control.offer(Finding::Schedule(schedule));
-        let gap = (spent / 2).clamp(LEAST_OFFER_GAP, MOST_OFFER_GAP);
-        self.next_offer = spent + gap.max(OFFER_GAP_PER_OPERATION * self.best.len() as u64);
+        self.next_offer = spent + offer_gap(spent, self.best.len());
         self.is_offered = true;
     }
 

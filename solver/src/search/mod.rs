@@ -16,7 +16,8 @@ use std::sync::Arc;
 
 use shopfarm_common::attempt::{Attempt, Effort, Ending, Finding, Outcome};
 use shopfarm_common::check::{Violation, violations};
-use shopfarm_common::features::Maxima;
+use shopfarm_common::features::{Features, Maxima};
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::strategy::Strategy;
@@ -24,18 +25,37 @@ use shopfarm_common::strategy::Strategy;
 use self::context::SearchContext;
 use self::instance::Instance;
 pub use self::sp_pcp::{VectorPath, Workspace};
-use crate::runtime::{Control, Filtered, Shared, Stopped};
+use crate::general;
+use crate::runtime::{Control, Filtered, Meter, Shared, Stopped};
 
 /// A valid problem, with whatever its attempts share. Each part is built by the first that needs it.
 pub struct Prepared {
     pub(crate) problem: Arc<Problem>,
+    features: Shared<Features>,
     instance: Shared<Instance>,
+    general: Shared<general::Instance>,
     roots: sp_pcp::Roots,
 }
 
 impl Prepared {
     pub fn new(problem: Arc<Problem>) -> Self {
-        Self { problem, instance: Shared::default(), roots: sp_pcp::Roots::default() }
+        let (features, instance, general) = Default::default();
+        Self { problem, features, instance, general, roots: sp_pcp::Roots::default() }
+    }
+
+    /// `None` where the searches for a plain job shop will do.
+    fn general(
+        &self,
+        goal: Goal,
+        control: &mut dyn Control,
+    ) -> Result<Option<&general::Instance>, Stopped> {
+        let Self { problem, features, general, .. } = self;
+        let features = *features.get_or_build(control, |_| Ok(Features::of(problem)))?;
+        if features.for_goal(goal).is_plain() {
+            return Ok(None);
+        }
+        let build = |meter: &mut Meter| general::Instance::new(problem, features, meter);
+        general.get_or_build(control, build).map(Some)
     }
 }
 
@@ -46,7 +66,10 @@ pub fn attempt(
     workspace: &mut Workspace,
     control: &mut dyn Control,
 ) -> Result<Ending, Stopped> {
-    let Prepared { problem, instance, roots } = prepared;
+    if let Some(instance) = prepared.general(attempt.goal, control)? {
+        return general::attempt(instance, attempt, control);
+    }
+    let Prepared { problem, instance, roots, .. } = prepared;
     let instance =
         instance.get_or_build(control, |_| Ok(Instance::new(problem, Maxima::on_time)))?;
     if !instance.omits_waits {
