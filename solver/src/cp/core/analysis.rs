@@ -3,9 +3,9 @@
 use shopfarm_common::time::Time;
 
 use super::clauses::Clauses;
-use super::domains::{Conflict, Domains};
 use super::explain::{explain, explain_conflict};
 use super::literal::{Literal, SignedVar};
+use super::state::{Conflict, State};
 use super::trail::{Cause, EventIndex, Reason};
 use crate::runtime::Meter;
 
@@ -49,16 +49,16 @@ impl Analysis {
     pub fn analyse(
         &mut self,
         conflict: Conflict,
-        domains: &Domains,
+        state: &impl State,
         clauses: &mut Clauses,
         meter: &mut Meter,
     ) -> Option<u32> {
-        explain_conflict(domains, clauses, conflict, &mut self.causes);
-        let level_of = |event| domains.trail.event(event).level;
+        explain_conflict(state, clauses, conflict, &mut self.causes);
+        let level_of = |event| state.trail().event(event).level;
         let level = self.causes.iter().map(|it| level_of(it.event)).max().filter(|&it| it > 0)?;
-        let pivot = self.resolve(level, domains, clauses, meter);
-        self.minimise(pivot, domains, clauses, meter);
-        self.write_clause(pivot, domains, clauses);
+        let pivot = self.resolve(level, state, clauses, meter);
+        self.minimise(pivot, state, clauses, meter);
+        self.write_clause(pivot, state, clauses);
         Some(self.earlier.first().map_or(0, |&event| level_of(event)))
     }
 
@@ -66,11 +66,11 @@ impl Analysis {
     fn resolve(
         &mut self,
         level: u32,
-        domains: &Domains,
+        state: &impl State,
         clauses: &mut Clauses,
         meter: &mut Meter,
     ) -> EventIndex {
-        let (trail, mut pending, mut next) = (&domains.trail, 0, domains.trail.events.len());
+        let (trail, mut pending, mut next) = (state.trail(), 0, state.trail().events.len());
         self.notes.resize(next.max(self.notes.len()), BLANK);
         self.earlier.clear();
         self.involved.clear();
@@ -101,7 +101,7 @@ impl Analysis {
             if let Reason::Clause { start } = event.reason {
                 clauses.reward(start);
             }
-            explain(domains, clauses, event, self.notes[next].needed, &mut self.causes);
+            explain(state, clauses, event, self.notes[next].needed, &mut self.causes);
         }
     }
 
@@ -109,12 +109,12 @@ impl Analysis {
     fn minimise(
         &mut self,
         pivot: EventIndex,
-        domains: &Domains,
+        state: &impl State,
         clauses: &Clauses,
         meter: &mut Meter,
     ) {
-        let (trail, mut earlier) = (&domains.trail, std::mem::take(&mut self.earlier));
-        self.in_clause.resize(domains.encoding.var_count(), 0);
+        let (trail, mut earlier) = (state.trail(), std::mem::take(&mut self.earlier));
+        self.in_clause.resize(trail.lower.len(), 0);
         self.first_of_level.clear();
         self.first_of_level.resize(trail.levels.len() + 1, EventIndex::MAX);
         earlier.sort_unstable_by(|a, b| b.cmp(a));
@@ -131,7 +131,7 @@ impl Analysis {
         });
         earlier.retain(|&event| {
             let cause = Cause { event, value: self.notes[event as usize].needed };
-            !self.is_implied(cause, 0, domains, clauses, meter)
+            !self.is_implied(cause, 0, state, clauses, meter)
         });
         self.earlier = earlier;
     }
@@ -141,11 +141,11 @@ impl Analysis {
         &mut self,
         cause: Cause,
         depth: u32,
-        domains: &Domains,
+        state: &impl State,
         clauses: &Clauses,
         meter: &mut Meter,
     ) -> bool {
-        let event = domains.trail.event(cause.event);
+        let event = state.trail().event(cause.event);
         if matches!(event.reason, Reason::Given)
             || depth > MOST_DEPTH
             || cause.event <= self.first_of_level[event.level as usize]
@@ -154,10 +154,10 @@ impl Analysis {
         }
         meter.count(40);
         let base = self.causes.len();
-        explain(domains, clauses, event, cause.value, &mut self.causes);
+        explain(state, clauses, event, cause.value, &mut self.causes);
         let is_implied = (base..self.causes.len()).all(|place| {
             let inner = self.causes[place];
-            let inner_event = domains.trail.event(inner.event);
+            let inner_event = state.trail().event(inner.event);
             if inner_event.level == 0 {
                 return true;
             }
@@ -166,7 +166,7 @@ impl Analysis {
             (held < cause.event && self.notes[held as usize].needed >= inner.value)
                 || note.implied >= inner.value
                 || (!note.is_beyond_clause
-                    && self.is_implied(inner, depth + 1, domains, clauses, meter))
+                    && self.is_implied(inner, depth + 1, state, clauses, meter))
         });
         self.causes.truncate(base);
         self.noted.push(cause.event);
@@ -179,15 +179,15 @@ impl Analysis {
         is_implied
     }
 
-    fn write_clause(&mut self, pivot: EventIndex, domains: &Domains, clauses: &Clauses) {
-        let (trail, mut last_level) = (&domains.trail, 0);
+    fn write_clause(&mut self, pivot: EventIndex, state: &impl State, clauses: &Clauses) {
+        let (trail, mut last_level) = (state.trail(), 0);
         self.clause.clear();
         self.glue = 0;
         for &index in [pivot].iter().chain(&self.earlier) {
             let (event, value) = (trail.event(index), self.notes[index as usize].needed);
             self.clause.push(Literal { var: event.var, value });
             self.glue += u32::from(std::mem::replace(&mut last_level, event.level) != event.level);
-            explain(domains, clauses, event, value, &mut self.causes);
+            explain(state, clauses, event, value, &mut self.causes);
         }
         // What lies just behind the clause is as worth branching on as what is in it.
         for cause in self.causes.drain(..) {

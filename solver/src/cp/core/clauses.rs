@@ -2,8 +2,8 @@
 
 use shopfarm_common::time::Time;
 
-use super::domains::{Conflict, Domains};
 use super::literal::{Literal, SignedVar};
+use super::state::{Conflict, State};
 use super::trail::{Reason, Trail};
 use crate::runtime::Meter;
 
@@ -31,25 +31,32 @@ struct Record {
     activity: f32,
 }
 
-#[derive(Default)]
 pub struct Clauses {
     /// Each clause follows a header, whose variable is its length and whose value is its number.
     arena: Vec<Literal>,
     records: Vec<Record>,
     /// By signed variable.
     watches: Vec<Vec<Watch>>,
-    var_count: usize,
     bump: f32,
     pub most_clauses: usize,
     /// Only a new clause sets it, so the search goes on even if `reduce` could drop nothing.
     pub is_full: bool,
 }
 
-impl Clauses {
-    pub fn new(var_count: usize) -> Self {
-        Self { var_count, bump: 1.0, most_clauses: FIRST_MOST_CLAUSES, ..Self::default() }
+impl Default for Clauses {
+    fn default() -> Self {
+        Self {
+            arena: Vec::new(),
+            records: Vec::new(),
+            watches: Vec::new(),
+            bump: 1.0,
+            most_clauses: FIRST_MOST_CLAUSES,
+            is_full: false,
+        }
     }
+}
 
+impl Clauses {
     #[inline]
     pub fn literals(&self, start: u32) -> &[Literal] {
         let start = start as usize;
@@ -62,12 +69,12 @@ impl Clauses {
     }
 
     /// Returns the reason for the first literal to fail. One alone is a fact, and is not kept.
-    pub fn add(&mut self, literals: &[Literal], glue: u32) -> Reason {
+    pub fn add(&mut self, literals: &[Literal], glue: u32, var_count: usize) -> Reason {
         if literals.len() == 1 {
             return Reason::Given;
         }
         // Most engines of a neighbourhood search never get here.
-        self.watches.resize_with(self.var_count, Vec::new);
+        self.watches.resize_with(var_count, Vec::new);
         self.is_full = self.records.len() >= self.most_clauses || self.arena.len() >= MOST_LITERALS;
         self.bump *= 1.001;
         if self.bump > 1e20 {
@@ -101,13 +108,13 @@ impl Clauses {
         &mut self,
         var: SignedVar,
         before: Time,
-        domains: &mut Domains,
+        state: &mut impl State,
         meter: &mut Meter,
     ) -> Result<(), Conflict> {
         match self.watches.get(var as usize) {
             Some(watches) if !watches.is_empty() => {
                 let mut watches = std::mem::take(&mut self.watches[var as usize]);
-                let result = self.visit(&mut watches, (var, before), domains, meter);
+                let result = self.visit(&mut watches, (var, before), state, meter);
                 self.watches[var as usize] = watches;
                 result
             }
@@ -119,14 +126,14 @@ impl Clauses {
         &mut self,
         watches: &mut Vec<Watch>,
         (var, before): (SignedVar, Time),
-        domains: &mut Domains,
+        state: &mut impl State,
         meter: &mut Meter,
     ) -> Result<(), Conflict> {
-        let (bound, mut next) = (domains.trail.bound(var), 0);
+        let (bound, mut next) = (state.trail().bound(var), 0);
         meter.count(10 + 2 * watches.len());
         while let Some(watch) = watches.get_mut(next) {
             next += 1;
-            if (watch.value > bound) | (watch.value <= before) || domains.trail.fails(watch.blocker)
+            if (watch.value > bound) | (watch.value <= before) || state.trail().fails(watch.blocker)
             {
                 continue;
             }
@@ -140,10 +147,10 @@ impl Clauses {
             }
             let other = literals[0];
             watch.blocker = other;
-            if domains.trail.fails(other) {
+            if state.trail().fails(other) {
                 continue;
             }
-            match literals[2..].iter().position(|&literal| !domains.trail.holds(literal)) {
+            match literals[2..].iter().position(|&literal| !state.trail().holds(literal)) {
                 Some(place) => {
                     literals.swap(1, place + 2);
                     let Literal { var, value } = literals[1];
@@ -151,7 +158,7 @@ impl Clauses {
                     next -= 1;
                     watches.swap_remove(next);
                 }
-                None => domains.assert(other.negated(), Reason::Clause { start: watch.start })?,
+                None => state.assert(other.negated(), Reason::Clause { start: watch.start })?,
             }
         }
         Ok(())

@@ -11,7 +11,7 @@ pub type SignedVar = u32;
 /// that ends are starts.
 pub type Direction = usize;
 
-/// The precedence that always holds.
+/// The Boolean that always holds.
 pub const ALWAYS: SignedVar = 0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub struct Literal {
 impl Literal {
     pub const FALSE: Self = Self { var: ALWAYS ^ 1, value: 0 };
 
-    pub fn precedence(var: SignedVar) -> Self {
+    pub fn boolean(var: SignedVar) -> Self {
         Self { var, value: Time::from(!var & 1) }
     }
 

@@ -1,25 +1,23 @@
-//! Variables, their domains and history, and learning from conflicts. No rule of a shop is here.
+//! Bounds and their history, and learning from conflicts. No rule of a shop is here.
 
+mod activity;
 mod analysis;
-mod check;
 mod clauses;
-mod domains;
-mod encoding;
 mod explain;
+mod learner;
 mod literal;
-mod matrix;
 mod queue;
+mod state;
 mod trail;
 
-pub(super) use self::analysis::Analysis;
+pub(super) use self::activity::Activity;
 pub(super) use self::clauses::Clauses;
-pub(super) use self::domains::{Conflict, Domains};
-pub(super) use self::encoding::{ByVar, Encoding, Interval, JobOffset, Pair};
-pub(super) use self::literal::{ALWAYS, AffineView, Direction, Literal, SignedVar};
-pub(super) use self::matrix::intervals_in;
-pub(super) use self::trail::{EventIndex, Reason};
+pub(super) use self::explain::ease;
 #[cfg(test)]
-pub(super) use self::{
-    check::implies,
-    explain::{explain, explain_conflict},
-};
+pub(super) use self::explain::{explain, explain_conflict};
+pub(crate) use self::learner::Verdict;
+pub(super) use self::learner::{Interrupt, Learner, Rules};
+pub(super) use self::literal::{ALWAYS, AffineView, Direction, Literal, SignedVar};
+pub(super) use self::queue::PropagationQueue;
+pub(super) use self::state::{Conflict, State};
+pub(super) use self::trail::{Cause, Event, EventIndex, Reason, Trail};

@@ -9,7 +9,7 @@ use super::literal::SignedVar;
 #[derive(Default)]
 pub struct PropagationQueue {
     /// Each with whether it has an edge.
-    pub precedences: VecDeque<(SignedVar, bool)>,
+    pub booleans: VecDeque<(SignedVar, bool)>,
     bounds: VecDeque<SignedVar>,
     /// The same for the propagators that wait until `bounds` is empty, each with its bound before.
     settled: VecDeque<(SignedVar, Time)>,
@@ -21,12 +21,12 @@ pub struct PropagationQueue {
 
 impl PropagationQueue {
     /// Every bound is news at first.
-    pub fn new(first_precedence: SignedVar, machine_count: usize) -> Self {
-        let has_var = vec![[false; 2]; first_precedence as usize];
+    pub fn new(first_boolean: SignedVar, machine_count: usize) -> Self {
+        let has_var = vec![[false; 2]; first_boolean as usize];
         let mut queue =
             Self { has_var, has_machine: vec![false; machine_count], ..Self::default() };
         // Lower bounds flow down a job and upper bounds up it.
-        let vars = (2..first_precedence).step_by(2).chain((3..first_precedence).step_by(2).rev());
+        let vars = (2..first_boolean).step_by(2).chain((3..first_boolean).step_by(2).rev());
         vars.for_each(|var| queue.push_bound(var, Time::MIN));
         queue
     }
@@ -65,11 +65,11 @@ impl PropagationQueue {
     }
 
     pub fn has_only_machines(&self) -> bool {
-        self.precedences.is_empty() && self.bounds.is_empty()
+        self.booleans.is_empty() && self.bounds.is_empty()
     }
 
     pub fn clear(&mut self) {
-        self.precedences.clear();
+        self.booleans.clear();
         while self.pop_bound().is_some() {}
         while self.pop_settled().is_some() {}
         while self.pop_machine().is_some() {}

@@ -17,8 +17,8 @@ pub enum Reason {
     NoRoom { first: EventIndex, second: EventIndex },
     /// These two precedences of one machine make a chain.
     Transitive { first: SignedVar, second: SignedVar },
-    /// This precedence between the same two jobs would close a cycle with the opposite one.
-    JobPair { precedence: SignedVar },
+    /// This Boolean implies it alone.
+    Implied { by: SignedVar },
     /// The learnt clause that starts here.
     Clause { start: u32 },
     /// These literals of the trail's store imply it.
@@ -56,6 +56,8 @@ pub struct Trail {
     pub store: Vec<Literal>,
     /// The lengths of `events` and `store` when each level began.
     pub levels: Vec<(usize, usize)>,
+    pub decisions: u64,
+    pub conflicts: u64,
 }
 
 impl Trail {
@@ -76,7 +78,15 @@ impl Trail {
         let mut latest: Vec<EventIndex> = (0..lower.len() as u32).collect();
         latest.resize(var_count, 0);
         lower.extend((lower.len()..var_count).map(|var| -((var & 1) as Time)));
-        Self { lower, latest, events, store: Vec::new(), levels: Vec::new() }
+        Self {
+            lower,
+            latest,
+            events,
+            store: Vec::new(),
+            levels: Vec::new(),
+            decisions: 0,
+            conflicts: 0,
+        }
     }
 
     #[inline]
@@ -119,6 +129,32 @@ impl Trail {
         self.levels.len() as u32
     }
 
+    /// The next event is a decision.
+    pub fn open_level(&mut self) {
+        self.decisions += 1;
+        self.levels.push((self.events.len(), self.store.len()));
+    }
+
+    /// Undoes every level above `level`, and shows each event that goes. Returns how many went.
+    #[inline]
+    pub fn backtrack(&mut self, level: u32, mut undo: impl FnMut(&Event)) -> usize {
+        let Some(&(events, stored)) = self.levels.get(level as usize) else { return 0 };
+        let count = self.events.len() - events;
+        for event in self.events.drain(events..).rev() {
+            self.lower[event.var as usize] = event.old_value;
+            self.latest[event.var as usize] = event.previous;
+            undo(&event);
+        }
+        self.store.truncate(stored);
+        self.levels.truncate(level as usize);
+        count
+    }
+
+    /// Differs for each node of the search.
+    pub fn node(&self) -> u64 {
+        1 + self.decisions + self.conflicts
+    }
+
     #[inline]
     pub fn push(&mut self, Literal { var, value }: Literal, reason: Reason) {
         let index = self.events.len() as EventIndex;
@@ -133,8 +169,8 @@ impl Trail {
     }
 
     #[inline]
-    pub fn precedence_cause(&self, var: SignedVar) -> Cause {
-        Cause { event: self.latest[var as usize], value: Literal::precedence(var).value }
+    pub fn boolean_cause(&self, var: SignedVar) -> Cause {
+        Cause { event: self.latest[var as usize], value: Literal::boolean(var).value }
     }
 
     /// Goes back from `event` to the first one that gave its variable at least `value`.

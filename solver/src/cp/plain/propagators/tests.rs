@@ -4,8 +4,10 @@ use rand::{RngExt, SeedableRng};
 use shopfarm_common::problem::{Job, Operation, Problem};
 
 use super::*;
-use crate::cp::core::{Encoding, Literal, Reason, SignedVar, explain, explain_conflict, implies};
+use crate::cp::core::{Literal, Reason, SignedVar, State, explain, explain_conflict};
 use crate::cp::encode_whole;
+use crate::cp::plain::Encoding;
+use crate::cp::plain::check::implies;
 use crate::runtime::Random;
 use crate::tests::problems::{awkward, crowded};
 use crate::tests::{due_by, least_makespan, model_of, unmetered};
@@ -51,11 +53,7 @@ impl<'a, P: Propagator> Alone<'a, P> {
         for &(end, due) in &encoding.dues {
             domains.assert(end.negated().at_least(-due), Reason::Given).ok()?;
         }
-        Some(Self {
-            propagator: P::new(encoding),
-            domains,
-            clauses: Clauses::new(encoding.var_count()),
-        })
+        Some(Self { propagator: P::new(encoding), domains, clauses: Clauses::default() })
     }
 
     fn new(encoding: &'a Encoding) -> Self {
@@ -97,7 +95,7 @@ impl<'a, P: Propagator> Alone<'a, P> {
     }
 
     fn precedes(&self, first: usize, second: usize) -> bool {
-        self.domains.trail.holds(Literal::precedence(self.precedence(first, second)))
+        self.domains.trail.holds(Literal::boolean(self.precedence(first, second)))
     }
 
     /// The earliest start and the latest end.
@@ -183,12 +181,12 @@ fn dive<P: Propagator>(encoding: &Encoding, seed: u64) -> usize {
     let (random, first) = (&mut Random::seed_from_u64(seed), alone.domains.trail.events.len());
     while alone.propagate() && alone.domains.set_now < encoding.pairs.len() {
         let var = random.random_range(encoding.first_precedence..encoding.var_count() as SignedVar);
-        let literal = Literal::precedence(var);
+        let literal = Literal::boolean(var);
         if !alone.domains.trail.holds(literal) && !alone.domains.trail.fails(literal) {
             alone.domains.decide(var);
         }
     }
-    alone.domains.trail.events.len() - first - alone.domains.decisions as usize
+    alone.domains.trail.events.len() - first - alone.domains.trail.decisions as usize
 }
 
 #[test]

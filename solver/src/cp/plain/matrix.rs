@@ -1,7 +1,7 @@
 //! Which intervals of a machine are known to come before which, as rows of bits.
 
 use super::encoding::{Encoding, Interval};
-use super::literal::{ALWAYS, Direction};
+use crate::cp::core::{ALWAYS, Direction};
 
 /// One interval's relation to 64 others of its machine.
 #[derive(Clone, Copy, Debug, Default)]

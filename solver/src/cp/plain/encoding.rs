@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use shopfarm_common::time::Time;
 
-use super::literal::{AffineView, Direction, SignedVar};
+use crate::cp::core::{AffineView, Direction, SignedVar};
 
 /// An operation as its machine sees it. Intervals are numbered machine by machine.
 #[derive(Clone, Copy, Debug, Default)]

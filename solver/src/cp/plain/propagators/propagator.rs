@@ -1,6 +1,7 @@
 //! The boundary between the engine and a rule.
 
-use crate::cp::core::{Conflict, Domains, Encoding, SignedVar};
+use crate::cp::core::{Conflict, SignedVar};
+use crate::cp::plain::{Domains, Encoding};
 use crate::runtime::Meter;
 
 /// No kind of change is shown while one of an earlier kind waits, so costly rules listen for later

@@ -1,14 +1,12 @@
 //! Chooses the next pair to order: one that has been in many conflicts lately, and whose intervals
 //! are long for the room that they have.
 
-use rand::RngExt;
 use shopfarm_common::schedule::Span;
 
-use super::core::{Domains, Encoding, Literal, SignedVar, intervals_in};
+use super::{Domains, Encoding, intervals_in};
+use crate::cp::core::{Activity, Literal, SignedVar};
 use crate::runtime::{Meter, Random};
 
-/// What an activity is worth one conflict later.
-const DECAY: f32 = 0.95;
 /// What a point's activity counts for, beside the pair's own.
 const POINT_WEIGHT: f32 = 0.05;
 
@@ -20,9 +18,7 @@ struct Weight {
 }
 
 pub(super) struct Brancher {
-    /// By variable, points and Booleans alike.
-    activity: Vec<f32>,
-    bump: f32,
+    pub activity: Activity,
     /// By pair: its precedence in the schedule to stay near. Empty without one.
     guide: Vec<SignedVar>,
     /// Take the tighter precedence first. That shortens proofs, and hinders finding a schedule.
@@ -37,10 +33,8 @@ pub(super) struct Brancher {
 
 impl Brancher {
     pub fn new(encoding: &Encoding, random: &mut Random) -> Self {
-        let variables = 0..encoding.var_count() / 2;
         Self {
-            activity: variables.map(|_| 0.01 + 0.001 * random.random::<f32>()).collect(),
-            bump: 1.0,
+            activity: Activity::new(encoding.var_count(), random),
             guide: Vec::new(),
             seeks_proof: false,
             weights: vec![Weight::default(); encoding.intervals.len()],
@@ -63,22 +57,11 @@ impl Brancher {
         self.seeks_proof = !number.is_multiple_of(if self.guide.is_empty() { 8 } else { 2 });
     }
 
-    /// Takes the variables of one conflict.
-    pub fn reward(&mut self, involved: &[SignedVar]) {
-        involved.iter().for_each(|&var| self.activity[var as usize / 2] += self.bump);
-        self.bump /= DECAY;
-        if self.bump > 1e9 {
-            self.bump *= 1e-9;
-            // The floor keeps clear of subnormal numbers, which are slow.
-            self.activity.iter_mut().for_each(|value| *value = (*value * 1e-9).max(1e-12));
-        }
-    }
-
     /// `None` when every pair has its order.
     pub fn choose(&mut self, domains: &Domains, meter: &mut Meter) -> Option<SignedVar> {
         let is_open = |literal| !domains.trail.holds(literal) && !domains.trail.fails(literal);
         let is_fresh = meter.spent() < self.next_scan;
-        self.candidates.retain(|&(_, var)| is_fresh && is_open(Literal::precedence(var)));
+        self.candidates.retain(|&(_, var)| is_fresh && is_open(Literal::boolean(var)));
         if self.candidates.is_empty() {
             let work = self.scan(domains);
             meter.count(work);
@@ -93,7 +76,7 @@ impl Brancher {
     fn scan(&mut self, Domains { encoding, trail, matrix, .. }: &Domains) -> usize {
         for (interval, weight) in encoding.intervals.iter().zip(&mut self.weights) {
             let room = 1 - trail.time(interval.begin(1)) - trail.time(interval.begin(0));
-            let [of_end, of_start] = interval.finish.map(|it| self.activity[it.var as usize / 2]);
+            let [of_end, of_start] = interval.finish.map(|it| self.activity.of(it.var));
             let (duration, activity) =
                 ((interval.duration + 1) as f32, POINT_WEIGHT * (of_end + of_start));
             *weight = Weight { room: room as f32, duration, activity };
@@ -109,7 +92,7 @@ impl Brancher {
                 {
                     let (var, other) =
                         (encoding.precedence(interval, other, 0), self.weights[other as usize]);
-                    let activity = own.activity + other.activity + self.activity[var as usize / 2];
+                    let activity = own.activity + other.activity + self.activity.of(var);
                     let score =
                         activity * (own.duration + other.duration) / (own.room + other.room);
                     if score > best_score {

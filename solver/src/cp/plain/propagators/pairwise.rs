@@ -1,7 +1,8 @@
 //! An interval that cannot finish before another of its machine must begin comes after it.
 
 use super::propagator::{Change, Propagator};
-use crate::cp::core::{Conflict, Domains, Encoding, Reason, intervals_in};
+use crate::cp::core::{Conflict, Reason};
+use crate::cp::plain::{Domains, Encoding, intervals_in};
 use crate::runtime::Meter;
 
 pub struct Pairwise;

@@ -1,9 +1,8 @@
 //! Pushes bounds along edges, both fixed and chosen, and closes a machine's precedences transitively.
 
 use super::propagator::{Change, Propagator};
-use crate::cp::core::{
-    ALWAYS, Conflict, Domains, Encoding, EventIndex, Literal, Reason, SignedVar, intervals_in,
-};
+use crate::cp::core::{ALWAYS, Conflict, EventIndex, Literal, Reason, SignedVar};
+use crate::cp::plain::{Domains, Encoding, intervals_in};
 use crate::runtime::Meter;
 
 pub struct Precedence;
@@ -114,7 +113,7 @@ fn push_along(
 fn cycle(mut reason: Reason, first: EventIndex, Domains { trail, .. }: &mut Domains) -> Conflict {
     let start = trail.store.len() as u32;
     while let Reason::Edge { source, precedence } = reason {
-        trail.store.push(Literal::precedence(precedence));
+        trail.store.push(Literal::boolean(precedence));
         reason = if source == first { Reason::Given } else { trail.event(source).reason };
     }
     Conflict { literal: Literal::FALSE, reason: trail.stored_since(start) }

@@ -6,7 +6,8 @@ use std::ops::RangeInclusive;
 
 use shopfarm_common::time::Time;
 
-use super::core::{ALWAYS, AffineView, ByVar, Encoding, Interval, JobOffset, Pair, SignedVar};
+use super::{ByVar, Encoding, Interval, JobOffset, Pair};
+use crate::cp::core::{ALWAYS, AffineView, SignedVar};
 use crate::model::{Model, Operation, UNLIMITED};
 use crate::runtime::{Meter, Stopped};
 

@@ -9,8 +9,7 @@ use shopfarm_common::time::Time;
 
 use super::domains::Domains;
 use super::encoding::Encoding;
-use super::literal::{ALWAYS, AffineView, Literal, SignedVar};
-use super::trail::Cause;
+use crate::cp::core::{ALWAYS, AffineView, Cause, Literal, SignedVar};
 
 /// Where a path starts when nothing is known of its first point.
 const FAR_PAST: Time = Time::MIN / 4;

@@ -1,7 +1,8 @@
 use rand::SeedableRng;
 
-use super::core::{Encoding, Literal};
 use super::*;
+use crate::cp::Verdict;
+use crate::cp::core::Literal;
 use crate::runtime::Random;
 use crate::tests::problems::crowded;
 use crate::tests::trials::square_problem;
@@ -10,7 +11,7 @@ use crate::tests::{assert_earliest, due_by, least_makespan, model_of, unmetered}
 fn solved(encoding: &Encoding, seed: u64, most_clauses: usize) -> Engine<'_> {
     let meter = &mut unmetered();
     let mut engine = Engine::new(encoding, &mut Random::seed_from_u64(seed), meter);
-    engine.clauses.most_clauses = most_clauses;
+    engine.learner.clauses.most_clauses = most_clauses;
     engine.limit_ends(|due| due, meter);
     assert_eq!(engine.search(u64::MAX, meter), Ok(Verdict::Solved));
     engine
@@ -33,7 +34,7 @@ fn nothing_learnt_excludes_a_planted_schedule() {
         };
         for other_seed in 1..4 {
             let other = solved(&encoding, other_seed, [4, usize::MAX / 2][other_seed as usize % 2]);
-            for clause in other.clauses.all() {
+            for clause in other.learner.clauses.all() {
                 assert!(!clause.iter().all(|&literal| holds(literal)), "seed {seed}");
                 clauses_checked += 1;
             }
@@ -53,8 +54,8 @@ fn clauses_are_reduced_between_restarts() {
     let mut engine = Engine::new(&encoding, &mut Random::seed_from_u64(0), meter);
     engine.limit_ends(|due| due, meter);
     for conflicts in (10..3000).step_by(10) {
-        engine.clauses.most_clauses = 200;
+        engine.learner.clauses.most_clauses = 200;
         assert_eq!(engine.search(conflicts, meter), Ok(Verdict::Unknown));
-        assert!(engine.clauses.all().count() < 250, "after {conflicts} conflicts");
+        assert!(engine.learner.clauses.all().count() < 250, "after {conflicts} conflicts");
     }
 }

@@ -19,16 +19,12 @@ use self::pairwise::Pairwise;
 use self::precedence::Precedence;
 use self::propagator::Change;
 pub(super) use self::propagator::Propagator;
-use super::core::{Clauses, Conflict, Domains, EventIndex};
-use crate::runtime::{Halt, Meter};
+use crate::cp::core::{Clauses, EventIndex, Interrupt};
+use crate::cp::plain::Domains;
+use crate::runtime::Meter;
 
 /// Every propagator, in the order in which they hear of a change.
 pub(super) type Propagators = (Precedence, (JobPairs, (Pairwise, Disjunctive)));
-
-pub(super) enum Interrupt {
-    Conflict(Conflict),
-    Halt(Halt),
-}
 
 /// Shows each change to the clauses and the propagator, cheapest first, until there is none left.
 pub(super) fn propagate(
@@ -39,7 +35,7 @@ pub(super) fn propagate(
 ) -> Result<(), Interrupt> {
     let encoding = domains.encoding;
     loop {
-        while let Some((precedence, has_edge)) = domains.queue.precedences.pop_front() {
+        while let Some((precedence, has_edge)) = domains.queue.booleans.pop_front() {
             meter.count(30);
             clauses.propagate(precedence, Time::MIN, domains, meter)?;
             domains.queue.push_machine(encoding.interval(encoding.ordered(precedence)[0]).machine);
@@ -66,17 +62,5 @@ pub(super) fn propagate(
             let Some(machine) = domains.queue.pop_machine() else { return Ok(()) };
             propagator.propagate(Change::Machine(machine), domains, meter)?;
         }
-    }
-}
-
-impl From<Conflict> for Interrupt {
-    fn from(conflict: Conflict) -> Self {
-        Self::Conflict(conflict)
-    }
-}
-
-impl From<Halt> for Interrupt {
-    fn from(halt: Halt) -> Self {
-        Self::Halt(halt)
     }
 }

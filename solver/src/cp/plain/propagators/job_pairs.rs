@@ -4,7 +4,8 @@
 use shopfarm_common::time::Time;
 
 use super::propagator::{Change, Propagator};
-use crate::cp::core::{Conflict, Domains, Encoding, JobOffset, Literal, Reason, SignedVar};
+use crate::cp::core::{Conflict, Literal, Reason, SignedVar};
+use crate::cp::plain::{Domains, Encoding, JobOffset};
 use crate::runtime::Meter;
 
 const UNKNOWN: u64 = u64::MAX;
@@ -28,7 +29,7 @@ impl Propagator for JobPairs {
     ) -> Result<(), Conflict> {
         let Change::Precedence(precedence) = change else { return Ok(()) };
         let (encoding, event) = (domains.encoding, domains.trail.latest[precedence as usize]);
-        if matches!(domains.trail.event(event).reason, Reason::JobPair { .. }) {
+        if matches!(domains.trail.event(event).reason, Reason::Implied { .. }) {
             return Ok(());
         }
         let known = &mut self.implied[(precedence - encoding.first_precedence) as usize];
@@ -42,8 +43,8 @@ impl Propagator for JobPairs {
             let alike = alike(encoding, precedence, first + implied.trailing_zeros());
             implied &= implied - 1;
             meter.count(3);
-            if !domains.trail.holds(Literal::precedence(alike)) {
-                domains.set_precedence(alike, Reason::JobPair { precedence })?;
+            if !domains.trail.holds(Literal::boolean(alike)) {
+                domains.set_precedence(alike, Reason::Implied { by: precedence })?;
             }
         }
         Ok(())
