@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use shopfarm_common::problem::Label;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::message::{Log, printable, quoted};
+use crate::message::{Log, printable, quoted, shortened};
 
 /// The same for names that differ only in case, spacing, a full stop or the encoding of their letters.
 pub fn likeness(name: &str) -> Label {
@@ -25,6 +25,16 @@ pub fn warn_of_look_alikes<'a>(what: &str, names: impl Iterator<Item = &'a str>,
         let (first, second) = (quoted(first), quoted(second));
         log.warn("", format!("{first} and {second} are read as two different {what}"));
     }
+}
+
+/// The name that `typed` is most like. Past a great many names it is the nearest of the first.
+pub fn nearest_name<'a>(typed: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    const MOST_NAMES: usize = 50_000;
+    let short = |name| likeness(&shortened(name, 60));
+    let typed = short(typed);
+    let scored =
+        names.take(MOST_NAMES).map(|name| (strsim::jaro_winkler(&typed, &short(name)), name));
+    scored.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, name)| name)
 }
 
 /// Orders `M2` before `M10`.

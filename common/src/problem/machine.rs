@@ -64,6 +64,19 @@ pub struct Shift {
     pub to_second: u32,
 }
 
+impl Shift {
+    pub const DAY_SECONDS: u32 = 86_400;
+
+    /// Seconds since midnight as `06:00`, or as `06:00:30`.
+    pub fn clock(second: u32) -> String {
+        let to_the_minute = format!("{:02}:{:02}", second / 3600, second / 60 % 60);
+        match second % 60 {
+            0 => to_the_minute,
+            rest => format!("{to_the_minute}:{rest:02}"),
+        }
+    }
+}
+
 /// The time between two operations that follow each other directly on one unit. `None` is any.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Setup {

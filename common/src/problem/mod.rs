@@ -6,7 +6,9 @@
 
 mod hash;
 mod horizon;
+mod limits;
 mod machine;
+mod normal;
 mod operation;
 mod part;
 mod validate;
@@ -14,10 +16,11 @@ mod validate;
 use std::sync::Arc;
 
 pub use self::hash::ProblemHash;
+pub use self::limits::{Limit, MOST_OPERATIONS};
 pub use self::machine::{Calendar, Machine, Setup, Shift, Stretch};
 pub use self::operation::{Alternative, Link, MaxDuration, Need, Operation, Rules, StepRules};
 pub use self::part::Whole;
-pub use self::validate::{Fault, MOST_OPERATIONS};
+pub use self::validate::{Fault, Item, Place};
 use crate::time::{Time, TimeScale};
 
 /// A place in [`Problem::jobs`].

@@ -10,11 +10,10 @@ use shopfarm_common::time::TimeScale;
 
 use self::lines::{Line, Lines, instance_name};
 use self::route::Route;
-use crate::builder::{Builder, OperationDraft};
+use crate::builder::{Builder, JobDraft, OperationDraft};
 use crate::choice::{Found, choose};
 use crate::message::{InputError, Log};
 use crate::options::Format;
-use crate::value::Decimal;
 
 /// One of the problems in a file, not yet read.
 struct Block<'a> {
@@ -89,7 +88,7 @@ fn build(routes: Vec<Route>, log: &Log) -> Result<Problem, InputError> {
     let locate = |line, _| format!("line {line}");
     let mut builder = Builder::new(TimeScale::default(), log, &locate);
     for Route { line, steps, lags } in routes {
-        builder.add_job(line, None, Decimal::default(), None)?;
+        builder.add_job(line, JobDraft::default())?;
         for (step, (machine, duration)) in steps.into_iter().enumerate() {
             let machine = format!("M{machine}");
             let mut draft = OperationDraft::fixed(&machine, duration);

@@ -89,6 +89,20 @@ impl<'a> Document<'a> {
             .map_err(|stop| self.explain(field, stop))
     }
 
+    /// Visits each value of a list, until there are faults enough.
+    pub fn each_item(
+        &self,
+        field: Field<'a>,
+        mut visit: impl FnMut(Field<'a>) -> Result<(), InputError>,
+    ) -> Result<(), InputError> {
+        let take = |json| {
+            if self.log.is_full() { Err(self.log.error()) } else { visit(Field { json, ..field }) }
+        };
+        Walk::new(field.json, &mut |_, _, _| Ok(()))
+            .values(take)
+            .map_err(|stop| self.explain(field, stop))
+    }
+
     fn explain(&self, field: Field<'a>, stop: Stop<'a>) -> InputError {
         match stop {
             Stop::Visitor(error) => return error,
@@ -156,6 +170,23 @@ impl<'a> Document<'a> {
         field
     }
 
+    #[inline]
+    pub fn required_name(
+        &self,
+        object: &Object,
+        name: &str,
+        field: Option<Field<'a>>,
+    ) -> Option<Cow<'a, str>> {
+        self.name(self.require(object, name, field)?)
+    }
+
+    /// Of a list that a walk has visited, if it was one.
+    pub fn require_list(&self, field: Option<Field>) {
+        if let Some(field) = field.filter(|field| !field.json.starts_with('[')) {
+            self.mismatch::<()>(field, "a list in [ ]");
+        }
+    }
+
     /// Text, or a number as it was typed.
     #[inline]
     pub fn text(&self, field: Field<'a>) -> Option<Cow<'a, str>> {
@@ -178,6 +209,10 @@ impl<'a> Document<'a> {
     pub fn count(&self, field: Field) -> Option<usize> {
         let count = Decimal::parse(field.json).and_then(|n| n.whole()?.try_into().ok());
         count.or_else(|| self.mismatch(field, "a whole number"))
+    }
+
+    pub fn flag(&self, field: Field) -> Option<bool> {
+        field.json.parse().ok().or_else(|| self.mismatch(field, "true or false"))
     }
 
     #[cold]

@@ -1,14 +1,17 @@
 //! Problems and results as JSON.
 
 pub mod document;
+mod jobs;
 pub mod object;
 mod problem;
 mod public;
 pub mod record;
+mod shop;
 mod version;
 mod walk;
 mod write_problem;
 mod write_result;
+mod write_shop;
 mod writer;
 
 pub use self::problem::{read_problem, read_time_scale};

@@ -28,6 +28,23 @@ impl<'a> Object<'a> {
         Some(Field { name, json })
     }
 
+    /// The fields with these names, if it has no others, none twice and no `null`.
+    #[inline]
+    pub fn holding_only<const N: usize>(
+        &self,
+        names: [&'static str; N],
+    ) -> Option<[Option<Field<'a>>; N]> {
+        let mut fields = [None; N];
+        for &(key, json) in &self.pairs {
+            let index = names.iter().position(|name| *name == &key[1..key.len() - 1])?;
+            if fields[index].replace(Field { name: names[index], json }).is_some() || json == "null"
+            {
+                return None;
+            }
+        }
+        Some(fields)
+    }
+
     pub fn has(&self, name: &'static str) -> bool {
         self.first(name).is_some()
     }

@@ -6,9 +6,8 @@ use shopfarm_common::time::TimeScale;
 
 use super::document::{Document, Others};
 use super::object::{Field, Object};
-use crate::builder::{Builder, OperationDraft, too_many_operations};
+use crate::builder::{Builder, JobDraft, OperationDraft, too_many_operations};
 use crate::message::InputError;
-use crate::value::Decimal;
 
 pub fn read_flat<'a>(document: &Document<'a>, top: &Object<'a>) -> Result<Problem, InputError> {
     let log = document.log;
@@ -42,12 +41,10 @@ pub fn read_flat<'a>(document: &Document<'a>, top: &Object<'a>) -> Result<Proble
                 document.fault(at, format_args!("operation {step} of job {job} is repeated"));
             }
             Some((same, _)) if same == job => {}
-            _ => builder.add_job(
-                document.mark(at),
-                Some(format!("J{job}")),
-                Decimal::default(),
-                None,
-            )?,
+            _ => {
+                let draft = JobDraft { name: Some(format!("J{job}")), ..JobDraft::default() };
+                builder.add_job(document.mark(at), draft)?;
+            }
         }
         let machine = format!("M{machine}");
         builder.add_operation(document.mark(at), OperationDraft::fixed(&machine, duration))?;
@@ -70,7 +67,8 @@ pub fn read_sadeh_job<'a>(
     let [durations, machines, release, due] = document.pick(job, names, Others::Refused);
     let [release, due] = [release, due].map(|field| document.number(field?));
     let mark = document.mark(job.at);
-    builder.add_job(mark, None, release.unwrap_or_default(), due)?;
+    let release = release.unwrap_or_default();
+    builder.add_job(mark, JobDraft { release, deadline: due, ..JobDraft::default() })?;
     let list = |field: Option<Field<'a>>| -> Result<Vec<&'a RawValue>, InputError> {
         field.map_or(Ok(Vec::new()), |field| document.parse(field))
     };

@@ -75,6 +75,20 @@ impl<'a, 'v> Walk<'a, 'v> {
         Ok(())
     }
 
+    /// Hands over each value of a list.
+    pub fn values(
+        &mut self,
+        mut take: impl FnMut(&'a str) -> Result<(), InputError>,
+    ) -> Result<(), Stop<'a>> {
+        self.open(b'[', "a list in [ ]")?;
+        let mut has_more = !self.take(b']');
+        while has_more {
+            take(self.value()?).map_err(Stop::Visitor)?;
+            has_more = self.goes_on_until(b']')?;
+        }
+        Ok(())
+    }
+
     pub fn end(&mut self) -> Result<(), Stop<'a>> {
         self.peek();
         if self.next == self.text.len() { Ok(()) } else { Err(Stop::NotJson) }

@@ -21,7 +21,7 @@ pub fn write_result_json(
     out: &mut impl Write,
 ) -> io::Result<()> {
     let scale = &problem.time;
-    let mut json = Writer::open(out, scale)?;
+    let mut json = Writer::open(out, problem.format_version(), scale)?;
     json.top_key("status")?.value(&result.status)?;
     json.top_field("run", result.run.as_ref())?;
     json.top_field("error", result.error.as_ref().map(|message| json!({"message": message})))?;

@@ -6,8 +6,6 @@ use serde::Serialize;
 use shopfarm_common::problem::{Operation, Problem};
 use shopfarm_common::time::{Time, TimeScale};
 
-use super::version::FORMAT_VERSION;
-
 pub struct Writer<'a> {
     out: BufWriter<&'a mut dyn Write>,
     scale: &'a TimeScale,
@@ -17,10 +15,10 @@ pub struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     /// Opens the top object, with its first field.
-    pub fn open(out: &'a mut dyn Write, scale: &'a TimeScale) -> io::Result<Self> {
+    pub fn open(out: &'a mut dyn Write, version: u32, scale: &'a TimeScale) -> io::Result<Self> {
         let out = BufWriter::with_capacity(1 << 16, out);
         let mut writer = Self { out, scale, number: String::new() };
-        writer.raw("{\"format_version\": ")?.value(&FORMAT_VERSION)?;
+        writer.raw("{\"format_version\": ")?.value(&version)?;
         Ok(writer)
     }
 

@@ -13,7 +13,7 @@ use super::jobs::Jobs;
 use super::rows::operation_rows;
 use super::times::Times;
 use super::vocabulary::{Field, PROBLEM};
-use crate::builder::{Builder, OperationDraft};
+use crate::builder::{Builder, JobDraft, MaxDraft, OperationDraft};
 use crate::choice::Found;
 use crate::message::{InputError, Log, quoted};
 use crate::names::warn_of_look_alikes;
@@ -79,7 +79,9 @@ impl<'a> Table<'a> {
             let [release, deadline] =
                 [Field::Release, Field::Deadline].map(|field| self.agreed(name, rows, field));
             let release = release.unwrap_or_default();
-            builder.add_job(rows.start, Some((*name).into()), release, deadline)?;
+            let name = Some((*name).into());
+            builder
+                .add_job(rows.start, JobDraft { name, release, deadline, ..JobDraft::default() })?;
             for row in rows.clone() {
                 let mut draft = self.operation(row);
                 draft.step_label = draft.step_label.filter(|_| jobs.has_own_labels);
@@ -108,8 +110,8 @@ impl<'a> Table<'a> {
             machine: machine.unwrap_or_default(),
             duration,
             max_duration: match times.reading(Field::MaxDuration, row) {
-                Reading::Blank => Some(duration),
-                _ => times.number(Field::MaxDuration, row),
+                Reading::Blank => MaxDraft::Unstated,
+                _ => MaxDraft::stated(times.number(Field::MaxDuration, row)),
             },
             min_wait: times.number(Field::MinWait, row).unwrap_or_default(),
             max_wait: times.number(Field::MaxWait, row),

@@ -58,7 +58,7 @@ fn a_bad_problem_gets_its_cause() {
         (format!(r#"{{"jobs": [{job}, {job}]}}"#), "already named"),
         (format!(r#"{{"jobs": [{job}, {}]}}"#, job.replace('A', "B")), "past 9007199254740992"),
         (with_operation("").replace("1}", r#"1, "max_wait": 0}"#), "first operation has no wait"),
-        (r#"{"format_version": 2, "machine_pools": []}"#.into(), "format_version is 2"),
+        (r#"{"format_version": 3, "machine_pools": []}"#.into(), "format_version is 3"),
         (r#"{"jobs": [1]}"#.into(), "expected an object"),
         ("{\"jobs\": [\n,]}".into(), "line 2, column 1: not valid JSON"),
         (JSON.replace("06:00", "06:00Z"), "no time zone"),

@@ -1,17 +1,19 @@
 //! A problem's identity.
 
+mod recipe;
+mod rules;
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 
+use self::recipe::Recipe;
 use super::{Job, Operation, Problem};
-use crate::time::Time;
 
-/// SHA-256 of the jobs, machines and times. Stored results hold it, so its recipe is fixed.
+/// SHA-256 of the jobs, machines, times and rules. Stored results hold it, so its recipe is fixed.
 ///
-/// The problem's title, its operations' labels, and its unit and origin stay out: they change no
-/// schedule, and a renamed file is still the same problem.
+/// The problem's title and its operations' labels stay out: they change no schedule, and a renamed
+/// file is still the same problem. So do its unit and origin, unless it has weekly shifts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct ProblemHash(pub [u8; 32]);
 
@@ -22,14 +24,30 @@ impl fmt::Display for ProblemHash {
 }
 
 impl Problem {
+    /// Of a valid problem.
     pub fn hash(&self) -> ProblemHash {
+        /// Version 1 begins with the decimal places, which are fewer.
+        const HAS_RULES: usize = 102;
+        let mut recipe = Recipe::default();
+        if self.format_version() > 1 {
+            recipe.count(HAS_RULES);
+            recipe.count(self.jobs.len());
+            self.add_plain_fields(&mut recipe);
+            self.add_rules(&mut recipe);
+        } else {
+            self.add_plain_fields(&mut recipe);
+        }
+        ProblemHash(recipe.digest())
+    }
+
+    fn add_plain_fields(&self, recipe: &mut Recipe) {
         // Every field is named, so that no new one is left out by accident.
-        let Self { name: _, time, machines, jobs, .. } = self;
-        let mut recipe = Recipe(Vec::new());
+        let Self { name: _, time, machines, calendars: _, families: _, setups: _, jobs, whole: _ } =
+            self;
         recipe.count(time.decimals.into());
         recipe.count(machines.len());
         machines.iter().for_each(|machine| recipe.text(&machine.name));
-        for Job { name, release, deadline, operations, .. } in jobs {
+        for Job { name, release, deadline, due: _, weight: _, operations } in jobs {
             recipe.text(name);
             recipe.times([Some(*release), *deadline]);
             recipe.count(operations.len());
@@ -42,50 +60,20 @@ impl Problem {
                     max_duration,
                     min_wait,
                     max_wait,
-                    ..
+                    rules: _,
                 } = operation;
                 recipe.count(machine);
                 recipe.times([Some(duration), max_duration.without_pauses(duration)]);
                 recipe.times([Some(min_wait), max_wait]);
             }
         }
-        ProblemHash(Sha256::digest(recipe.0).into())
-    }
-}
-
-/// Numbers take as few bytes as they need, since hashing is on the way to every answer.
-struct Recipe(Vec<u8>);
-
-impl Recipe {
-    fn number(&mut self, mut number: u64) {
-        while number >= 0x80 {
-            self.0.push(number as u8 | 0x80);
-            number >>= 7;
-        }
-        self.0.push(number as u8);
-    }
-
-    fn count(&mut self, count: usize) {
-        self.number(count as u64);
-    }
-
-    /// 0 is none, and the others run 0, -1, 1, -2 and so on.
-    fn times(&mut self, times: [Option<Time>; 2]) {
-        for time in times {
-            self.number(
-                time.map_or(0, |time| (((time << 1) ^ (time >> 63)) as u64).wrapping_add(1)),
-            );
-        }
-    }
-
-    fn text(&mut self, text: &str) {
-        self.count(text.len());
-        self.0.extend(text.bytes());
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use sha2::{Digest, Sha256};
+
     use super::*;
 
     #[test]

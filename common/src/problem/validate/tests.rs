@@ -1,0 +1,1 @@
+//! Each fault, with its place and cause.
