@@ -13,6 +13,8 @@ pub mod objective;
 pub mod open_time;
 pub mod options;
 pub mod plan;
+#[cfg(test)]
+mod planted;
 pub mod problem;
 pub mod result;
 pub mod run;

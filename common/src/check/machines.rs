@@ -68,6 +68,7 @@ impl<'a> Uses<'a> {
     }
 
     pub fn check(mut self, shop: &Shop, found: &mut Vec<Violation>) {
+        let first_release = self.problem.first_release();
         let mut is_needed = vec![false; self.on_machine.len()];
         self.changes.iter().for_each(|&(machine, ..)| is_needed[machine] = true);
         for (machine, mut uses) in std::mem::take(&mut self.on_machine).into_iter().enumerate() {
@@ -76,12 +77,10 @@ impl<'a> Uses<'a> {
             for on_unit in uses.chunk_by(|one, other| one.unit == other.unit) {
                 if has_one_unit || on_unit[0].unit.is_some() {
                     check_overlaps(machine, on_unit, found);
-                    self.check_setups(shop, machine, on_unit, found);
+                    self.check_setups(shop, (machine, first_release), on_unit, found);
                 }
             }
-            if is_needed[machine]
-                || !has_one_unit && uses.first().is_some_and(|it| it.unit.is_none())
-            {
+            if is_needed[machine] {
                 for it in uses.iter().filter(|it| it.span.start < it.span.end) {
                     self.hold(machine, it.span, 1, it.place());
                 }
@@ -93,7 +92,7 @@ impl<'a> Uses<'a> {
     fn check_setups(
         &self,
         shop: &Shop,
-        machine: MachineIndex,
+        (machine, first_release): (MachineIndex, Time),
         uses: &[Use],
         found: &mut Vec<Violation>,
     ) {
@@ -101,7 +100,7 @@ impl<'a> Uses<'a> {
             return;
         }
         let Machine { family: first_family, .. } = self.problem.machines[machine];
-        let mut before = first_family.map(|_| (None, first_family, self.problem.first_release()));
+        let mut before = first_family.map(|_| (None, first_family, first_release));
         for next in uses {
             let (place, Span { start, end }) = (next.place(), next.span);
             let family = self.problem.jobs[place.job].operations[place.step - 1].rules.family;

@@ -138,10 +138,15 @@ impl Violation {
             Self::Machine { place, machine } => {
                 format!("{} is on {}, where it cannot run", name(place), named(machine))
             }
-            Self::Unit { place, machine, unit } => format!(
-                "{} is on {} of {}, whose capacity is {}",
+            Self::Unit { place, machine, unit: Some(unit) } => format!(
+                "{} is on unit {unit} of {}, whose capacity is {}",
                 name(place),
-                unit.map_or("no unit".into(), |unit| format!("unit {unit}")),
+                named(machine),
+                problem.machines[machine].capacity,
+            ),
+            Self::Unit { place, machine, unit: None } => format!(
+                "{} has no unit of {} that is free and ready for it; the capacity is {}",
+                name(place),
                 named(machine),
                 problem.machines[machine].capacity,
             ),
@@ -167,7 +172,7 @@ impl Violation {
                 format!("{first} and {second} overlap on {unit}{}", named(machine))
             }
             Self::Setup { place, machine, after, open, time } => format!(
-                "{} needs a setup of {} on {} after {}, and has {} for it",
+                "{} needs a setup of {} on {} after {}, but has only {} for it",
                 name(place),
                 length(time),
                 named(machine),

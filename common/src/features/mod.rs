@@ -79,7 +79,6 @@ pub enum Technique {
     Mirroring,
     /// Fewer jobs are never harder, and a job without a deadline can go after all the others.
     DroppingJobs,
-    LatestStarts,
 }
 
 impl Technique {
@@ -95,8 +94,7 @@ impl Technique {
             | Self::LoadBound
             | Self::CommonDivisor
             | Self::Mirroring
-            | Self::DroppingJobs
-            | Self::LatestStarts => &[Release, Deadline, MinWait, MaxWait, MaxDuration],
+            | Self::DroppingJobs => &[Release, Deadline, MinWait, MaxWait, MaxDuration],
         }
     }
 

@@ -1,7 +1,13 @@
 //! A start and an end for every operation.
 
+mod entries;
+#[cfg(test)]
+mod tests;
+mod units;
+
 use serde::{Deserialize, Serialize};
 
+pub use self::entries::Entry;
 use crate::problem::{Job, JobIndex, MachineIndex, Operation, Problem};
 use crate::time::Time;
 
