@@ -14,6 +14,7 @@ mod options;
 mod output;
 mod read;
 mod saved;
+mod score;
 mod source;
 mod table;
 mod value;
@@ -28,6 +29,7 @@ pub use self::options::{DecimalMark, Format, ReadOptions};
 pub use self::output::{OutputError, OutputFile, OutputFormat, WholeFile};
 pub use self::read::{Loaded, read_problem};
 pub use self::saved::{Checked, SavedResult};
+pub use self::score::Score;
 pub use self::source::{MOST_FILE_BYTES, Source};
 pub use self::table::write_problem_csv;
 

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use clap::Args;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::schedule::Schedule;
 use shopfarm_formats::{
@@ -58,8 +59,10 @@ impl ReadArguments {
         &self,
         problem: &Path,
         result: &Path,
+        goal: Option<Goal>,
     ) -> Result<(Problem, SavedResult), Failure> {
-        let (source, saved) = self.open(problem, result)?;
+        let (source, mut saved) = self.open(problem, result)?;
+        goal.inspect(|&goal| saved.set_goal(goal));
         Ok((told(saved.problem(&source)?).problem, saved))
     }
 

@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use serde_json::{Value, json};
+use shopfarm_common::objective::Goal;
 use shopfarm_formats::{Checked, printable};
 
 use crate::arguments::ReadArguments;
@@ -27,6 +29,9 @@ pub struct Check {
     /// The schedule, as JSON, CSV or xlsx; the reading options that it records apply
     #[arg(value_hint = ValueHint::FilePath)]
     result: PathBuf,
+    /// Score it by this objective, in place of the one that it records
+    #[arg(long, value_name = "WHAT", value_parser = objective())]
+    minimize: Option<Goal>,
     /// Print the verdict, or the error, as one JSON value
     #[arg(long)]
     json: bool,
@@ -34,17 +39,29 @@ pub struct Check {
     read: ReadArguments,
 }
 
+fn objective() -> impl TypedValueParser<Value = Goal> {
+    PossibleValuesParser::new(Goal::OBJECTIVES.map(|(name, _)| name)).try_map(|name| {
+        let mut goals = Goal::OBJECTIVES.iter().filter(|(known, _)| *known == name);
+        goals.next().map(|&(_, goal)| goal).ok_or("it is no objective")
+    })
+}
+
 impl Check {
     pub fn run(self) -> Result<Exit, Failure> {
-        let (problem, saved) = self.read.problem_and_result(&self.problem, &self.result)?;
+        let (problem, saved) =
+            self.read.problem_and_result(&self.problem, &self.result, self.minimize)?;
         let checked = saved.check(&problem)?;
         checked.notes.iter().for_each(terminal::tell);
         let is_valid = checked.broken.is_empty();
         if self.json {
-            let makespan = serde_json::from_str::<Value>(&checked.makespan).ok();
-            terminal::print_json(
-                &json!({"valid": is_valid, "makespan": makespan, "violations": checked.broken}),
-            )?;
+            let number = |text: &str| serde_json::from_str::<Value>(text).ok();
+            let makespan = number(&checked.makespan);
+            let mut verdict =
+                json!({"valid": is_valid, "makespan": makespan, "violations": checked.broken});
+            if let Some((name, value)) = &checked.objective {
+                verdict["objective"] = json!({"name": name, "value": number(value)});
+            }
+            terminal::print_json(&verdict)?;
         } else {
             terminal::print(|out| write_verdict(out, &checked))?;
         }
@@ -56,7 +73,8 @@ fn write_verdict(out: &mut impl Write, checked: &Checked) -> io::Result<()> {
     let colour = terminal::has_colour(&io::stdout());
     if checked.broken.is_empty() {
         let (verdict, makespan) = (paint(colour, GOOD, "valid"), printable(&checked.last_end));
-        return writeln!(out, "{verdict}: every constraint holds; makespan {makespan}");
+        let remarks: String = checked.remarks.iter().map(|it| format!("; {it}")).collect();
+        return writeln!(out, "{verdict}: every constraint holds; makespan {makespan}{remarks}");
     }
     let count = counted(checked.broken.len() as u64, "broken constraint");
     writeln!(out, "{}: {count}", paint(colour, BAD, "not valid"))?;

@@ -9,7 +9,7 @@ use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::attempt::{Attempt, Effort, Finding, Outcome};
 use shopfarm_common::check::violations;
 use shopfarm_common::infeasible_subset::InfeasibleSubset;
-use shopfarm_common::objective::{Goal, Value};
+use shopfarm_common::objective::Value;
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::plan::Plan;
 use shopfarm_common::problem::Problem;
@@ -47,7 +47,7 @@ pub struct Replay {
 
 impl Replay {
     pub fn run(self) -> Result<Exit, Failure> {
-        let (problem, saved) = self.read.problem_and_result(&self.problem, &self.result)?;
+        let (problem, saved) = self.read.problem_and_result(&self.problem, &self.result, None)?;
         let recorded = saved.recorded(&problem)?;
         let delivery = Delivery::prepare(&self.output, None, Some(&self.problem))?;
         let problem = Arc::new(problem);
@@ -100,7 +100,7 @@ fn replay(problem: &Arc<Problem>, recorded: RunResult) -> Result<RunResult, Stri
     Ok(RunResult {
         status,
         run: None,
-        lower_bound: lower_bound.filter(|_| attempt.goal == Goal::LeastMakespan),
+        lower_bound: lower_bound.filter(|_| attempt.goal.minimizes()),
         winner: Some(Winner { attempt, worker: WORKER.into() }),
         conflict,
         closest: None,

@@ -3,11 +3,10 @@
 use std::io::{self, Write};
 
 use shopfarm_common::infeasible_subset::InfeasibleSubset;
-use shopfarm_common::objective::as_time;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::schedule::Schedule;
-use shopfarm_formats::printable;
+use shopfarm_formats::{Score, printable};
 
 use super::figures::{counted, whole};
 use super::text::write_prose;
@@ -31,7 +30,8 @@ pub fn write_verdict(
     let conflict =
         result.conflict.iter().flat_map(|conflict| conflict_sentences(problem, conflict));
     let others = [
-        result.schedule.as_ref().and_then(|schedule| optimality(problem, result, schedule)),
+        Score::of(problem, result).and_then(|score| score.optimality()),
+        result.schedule.as_ref().and_then(|schedule| punctuality(problem, schedule)),
         result.closest.as_ref().map(|closest| lateness(problem, closest)),
         origin(result),
         (result.reproducible == Some(false))
@@ -51,9 +51,15 @@ fn headline(problem: &Problem, result: &RunResult) -> String {
                 "the best schedule so far"
             };
             let makespan = problem.time.moment(schedule.makespan());
-            format!("{subject} meets every constraint; makespan {makespan}")
+            let score = Score::of(problem, result).filter(|score| !score.is_makespan());
+            let score = score.map(|score| format!("{}; ", score.phrase())).unwrap_or_default();
+            format!("{subject} meets every constraint; {score}makespan {makespan}")
         }
-        (Status::Infeasible, _) => "no schedule can meet every deadline".into(),
+        // In a plain job shop, only deadlines can be at fault.
+        (Status::Infeasible, _) if problem.format_version() == 1 => {
+            "no schedule can meet every deadline".into()
+        }
+        (Status::Infeasible, _) => "no schedule can meet every constraint".into(),
         (Status::Unknown, _) => {
             let elapsed = result.statistics.elapsed;
             let is_late = result.options.time_limit.is_some_and(|limit| elapsed >= limit);
@@ -67,13 +73,18 @@ fn headline(problem: &Problem, result: &RunResult) -> String {
     }
 }
 
-fn optimality(problem: &Problem, result: &RunResult, schedule: &Schedule) -> Option<String> {
-    let bound = as_time(result.lower_bound?);
-    Some(if bound >= schedule.makespan() {
-        "It is optimal: no schedule ends earlier.".into()
-    } else {
-        format!("It is not proved best; the lower bound is {}.", problem.time.moment(bound))
-    })
+fn punctuality(problem: &Problem, schedule: &Schedule) -> Option<String> {
+    let dated = problem.jobs.iter().filter(|job| job.due.is_some()).count() as u64;
+    let late = || schedule.overdue_jobs(problem).map(|(_, lateness)| lateness);
+    match late().max() {
+        None => (dated > 0).then(|| "Every job ends by its due time.".into()),
+        Some(most) => Some(format!(
+            "Late: {} of {} with a due time, by at most {}.",
+            whole(late().count() as u64),
+            counted(dated, "job"),
+            problem.time.length(most),
+        )),
+    }
 }
 
 fn conflict_sentences(problem: &Problem, conflict: &InfeasibleSubset) -> [String; 3] {

@@ -28,6 +28,9 @@ impl Schedule {
     /// Completes the units so that they break nothing, if that can be done. Otherwise an operation
     /// that finds no room keeps none. `Err` names a machine on which the search gave up.
     pub fn assign_units(&mut self, problem: &Problem) -> Result<(), MachineIndex> {
+        if self.assignments.is_empty() {
+            return Ok(());
+        }
         let mut by_machine = vec![Vec::new(); problem.machines.len()];
         let placed = problem.operations().zip(self.spans.iter().zip(&self.assignments));
         for (operation, (own, (&span, assignment))) in placed.enumerate() {

@@ -1,6 +1,6 @@
 //! One line of a saved schedule.
 
-use shopfarm_common::problem::Label;
+use shopfarm_common::problem::{Label, Problem};
 
 use crate::value::Decimal;
 
@@ -11,7 +11,13 @@ pub struct Entry {
     pub step: Option<Label>,
     pub step_label: Option<Label>,
     pub machine: Option<Label>,
+    pub unit: Option<u32>,
     pub start: Decimal,
-    /// Without one, the operation takes its least duration.
+    /// Without one, the operation ends when it has finished.
     pub end: Option<Decimal>,
+}
+
+/// Beside a plain problem, a `unit` is that of the times, or means something to another program.
+pub fn reads_units(problem: &Problem) -> bool {
+    problem.format_version() > 1
 }

@@ -1,17 +1,21 @@
 //! A saved result in JSON. Fields that we do not know are passed over, as others write results too.
 
+use foldhash::HashMap;
 use shopfarm_common::infeasible_subset::InfeasibleSubset;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::{MOST_OPERATIONS, Problem};
 use shopfarm_common::result::RunResult;
 use shopfarm_common::time::{Speller, TimeScale};
 
-use super::entry::Entry;
+use super::entry::{Entry, reads_units};
 use super::matching::Matched;
 use super::recorded::Recorded;
 use crate::builder::too_many_operations;
 use crate::json::document::{Document, Others};
 use crate::json::object::{Field, Object};
-use crate::json::record::{ConflictRecord, Number, OptionsRecord, WinnerRecord};
+use crate::json::record::{
+    ConflictRecord, LatenessRecord, Number, OptionsRecord, WinnerRecord, goal_named,
+};
 use crate::json::{check_version, read_time_scale};
 use crate::message::{InputError, Log};
 use crate::value::{Date, Decimal, Value};
@@ -29,11 +33,13 @@ fn top<'a>(document: &Document<'a>) -> Result<Option<Object<'a>>, InputError> {
 pub(super) fn recorded_options(text: &str, log: &Log) -> Result<Recorded, InputError> {
     let document = Document::new(text, log);
     let Some(top) = top(&document)? else { return Ok(Recorded::default()) };
-    let Some(options) = top.first("options") else { return Ok(Recorded::default()) };
-    let options = document.object(options)?;
+    let options = top.first("options").map(|field| document.object(field)).transpose()?;
+    let goal = recorded_goal(&document, &top, options.as_ref())?;
+    let Some(options) = options else { return Ok(Recorded { goal, ..Recorded::default() }) };
     let deadline = options.first("deadline").filter(|&field| document.number(field).is_some());
     let instance = options.first("instance").and_then(|field| document.text(field));
     Ok(Recorded {
+        goal,
         deadline: deadline.map(|field| field.json.into()),
         instance: instance.map(Into::into),
         read_with: optional(&document, &options, "read_with")?.unwrap_or_default(),
@@ -41,10 +47,25 @@ pub(super) fn recorded_options(text: &str, log: &Log) -> Result<Recorded, InputE
     })
 }
 
+/// Other programs write an `objective` of their own kind, which says nothing to us.
+fn recorded_goal<'a>(
+    document: &Document<'a>,
+    top: &Object<'a>,
+    options: Option<&Object<'a>>,
+) -> Result<Goal, InputError> {
+    let objective = top.first("objective").filter(|field| field.json.starts_with('{'));
+    let objective = objective.map(|field| document.object(field)).transpose()?;
+    let names =
+        [objective.and_then(|it| it.first("name")), options.and_then(|it| it.first("minimize"))];
+    let mut goals =
+        names.into_iter().filter_map(|name| goal_named(name?.json.trim_matches('"')).ok());
+    Ok(goals.next().unwrap_or_default())
+}
+
 pub(super) fn entries(text: &str, problem: &Problem, log: &Log) -> Result<Vec<Entry>, InputError> {
     let document = Document::new(text, log);
     let Some(top) = top(&document)? else {
-        return read_entries(&document, document.root(), &problem.time, &problem.time);
+        return read_entries(&document, document.root(), &problem.time, problem);
     };
     let [schedule, closest, time] =
         document.pick(&top, ["schedule", "closest", "time"], Others::Ignored);
@@ -57,28 +78,32 @@ pub(super) fn entries(text: &str, problem: &Problem, log: &Log) -> Result<Vec<En
     };
     let schedule = schedule.ok_or_else(|| log.fatal("", "this holds no schedule"))?;
     let saved = read_time_scale(&document, time, Others::Ignored)?;
-    read_entries(&document, schedule, &saved, &problem.time)
+    read_entries(&document, schedule, &saved, problem)
 }
 
 fn read_entries<'a>(
     document: &Document<'a>,
     schedule: Field<'a>,
     saved: &TimeScale,
-    own: &TimeScale,
+    problem: &Problem,
 ) -> Result<Vec<Entry>, InputError> {
-    let (saved, own) = (Speller::new(saved), Speller::new(own));
+    let (saved, own) = (Speller::new(saved), Speller::new(&problem.time));
+    let reads_units = reads_units(problem);
     let time = |field: Field| Some(rescale(document.number(field)?, &saved, &own));
     let mut entries = Vec::new();
     document.each_object(schedule, |entry| {
-        let names = ["job", "step", "step_label", "machine", "start", "end"];
-        let [job, step, step_label, machine, start, end] =
+        let names = ["job", "step", "step_label", "machine", "unit", "start", "end"];
+        let [job, step, step_label, machine, unit, start, end] =
             document.pick(entry, names, Others::Ignored);
         let text = |field: Option<Field<'a>>| document.text(field?).map(|text| (*text).into());
         let job = text(document.require(entry, "job", job));
         let start = document.require(entry, "start", start).and_then(time);
         let [step, step_label, machine] = [step, step_label, machine].map(text);
+        let unit = unit.filter(|_| reads_units).and_then(|field| document.count(field));
+        let (unit, end) =
+            (unit.map(|unit| unit.try_into().unwrap_or(u32::MAX)), end.and_then(time));
         if let Some((job, start)) = job.zip(start) {
-            entries.push(Entry { job, step, step_label, machine, start, end: end.and_then(time) });
+            entries.push(Entry { job, step, step_label, machine, unit, start, end });
         }
         if entries.len() > MOST_OPERATIONS {
             return Err(document.log.fatal("", too_many_operations()));
@@ -122,12 +147,13 @@ pub(super) fn recorded_run(
     let (scale, refuse) = (&problem.time, |cause: String| log.fatal("", cause));
     let options =
         document.parse::<OptionsRecord>(required("options")?)?.restore(scale).map_err(refuse)?;
+    let goal = options.goal;
     let winner: Option<WinnerRecord> = optional(&document, &top, "winner")?;
     let lower_bound: Option<Number> = optional(&document, &top, "lower_bound")?;
     let conflict: Option<ConflictRecord> = optional(&document, &top, "conflict")?;
     let entries = top
         .first("schedule")
-        .map(|field| read_entries(&document, field, scale, scale))
+        .map(|field| read_entries(&document, field, scale, problem))
         .transpose()?;
     let matched = entries.map(|entries| Matched::new(problem, &entries));
     if let Some(fault) = matched.iter().flat_map(|matched| matched.faults(problem)).next() {
@@ -139,14 +165,10 @@ pub(super) fn recorded_run(
         search_version: document.parse(required("search_version")?)?,
         problem_hash,
         schedule: matched.map(|matched| matched.filled(problem)),
-        winner: winner.map(|won| won.restore(options.goal, scale)).transpose().map_err(refuse)?,
+        winner: winner.map(|won| won.restore(goal, problem)).transpose().map_err(refuse)?,
         options,
         reproducible: optional(&document, &top, "reproducible")?,
-        lower_bound: lower_bound
-            .map(|bound| bound.ticks(scale))
-            .transpose()
-            .map_err(refuse)?
-            .map(Into::into),
+        lower_bound: lower_bound.map(|it| it.value(goal, scale)).transpose().map_err(refuse)?,
         conflict: conflict.map(|record| restore_conflict(record, problem)),
         closest: None,
         error: None,
@@ -163,15 +185,16 @@ fn optional<'a, T: serde::Deserialize<'a>>(
 }
 
 fn restore_conflict(record: ConflictRecord, problem: &Problem) -> InfeasibleSubset {
-    fn places<'a>(all: impl Iterator<Item = &'a String>, names: &[String]) -> Vec<usize> {
-        let places: std::collections::HashMap<_, _> = all.zip(0..).collect();
-        names.iter().filter_map(|name| places.get(name).copied()).collect()
-    }
+    let jobs: HashMap<_, _> = problem.jobs.iter().map(|job| &job.name).zip(0..).collect();
+    let machines: HashMap<_, _> = problem.machines.iter().map(|it| &it.name).zip(0..).collect();
+    let late = |LatenessRecord { job, lateness }: &LatenessRecord| {
+        Some((*jobs.get(job)?, lateness.ticks(&problem.time).ok()?))
+    };
     InfeasibleSubset {
-        jobs: places(problem.jobs.iter().map(|job| &job.name), &record.jobs),
-        machines: places(problem.machines.iter().map(|machine| &machine.name), &record.machines),
+        jobs: record.jobs.iter().filter_map(|name| jobs.get(name).copied()).collect(),
+        machines: record.machines.iter().filter_map(|name| machines.get(name).copied()).collect(),
         minimal: record.minimal,
         message: record.message,
-        late_alone: None,
+        late_alone: record.late_alone.map(|all| all.iter().filter_map(late).collect()),
     }
 }

@@ -4,31 +4,44 @@ use std::cell::LazyCell;
 
 use foldhash::HashMap;
 use shopfarm_common::check::{Bound, Place, Violation};
-use shopfarm_common::problem::{Job, Problem};
-use shopfarm_common::schedule::{Schedule, Span};
+use shopfarm_common::problem::{Job, MachineIndex, Operation, Problem};
+use shopfarm_common::schedule::{Assignment, Schedule, Span};
+use shopfarm_common::shop::Shop;
 use shopfarm_common::time::Time;
 
 use super::entry::Entry;
+use crate::message::listed;
 use crate::names::likeness;
 use crate::value::Decimal;
 
+#[derive(Clone, Copy)]
+struct Placed {
+    start: Time,
+    end: Option<Time>,
+    /// `None` if there is a choice, and the entry makes none that is open to it.
+    machine: Option<MachineIndex>,
+    unit: Option<u32>,
+}
+
 pub(super) struct Matched {
     /// By job and then by step.
-    spans: Vec<Vec<Option<Span>>>,
+    placed: Vec<Vec<Option<Placed>>>,
     /// A sentence for each entry that has no place, or is on the wrong machine.
     strays: Vec<String>,
+    /// Every operation has an entry and a machine.
+    is_whole: bool,
 }
 
 impl Matched {
     pub fn new(problem: &Problem, entries: &[Entry]) -> Self {
-        let spans = problem.jobs.iter().map(|job| vec![None; job.operations.len()]).collect();
-        let mut matched = Self { spans, strays: Vec::new() };
+        let mut placed: Vec<_> =
+            problem.jobs.iter().map(|job| vec![None; job.operations.len()]).collect();
         let find_job = finder(problem.jobs.iter().map(|job| &*job.name));
         let find_machine = finder(problem.machines.iter().map(|it| it.name.as_str()));
-        let mut seen = vec![0; problem.jobs.len()];
+        let (mut seen, mut strays) = (vec![0; problem.jobs.len()], Vec::new());
         for entry in entries {
             let Some(index) = find_job(&entry.job) else {
-                matched.strays.push(format!("the problem has no job {}", entry.job));
+                strays.push(format!("the problem has no job {}", entry.job));
                 continue;
             };
             let job = &problem.jobs[index];
@@ -36,82 +49,110 @@ impl Matched {
             let Some(step) = find_step(job, entry, seen[index]) else {
                 let step = entry.step_label.as_ref().or(entry.step.as_ref());
                 let step = step.cloned().unwrap_or_else(|| seen[index].to_string().into());
-                matched.strays.push(format!("job {} has no step {step}", job.name));
+                strays.push(format!("job {} has no step {step}", job.name));
                 continue;
             };
             let operation = &job.operations[step];
-            let mut stray = |what: String| {
-                matched.strays.push(format!("job {} step {} {what}", job.name, step + 1))
-            };
-            if let Some(given) = entry
-                .machine
-                .as_ref()
-                .filter(|given| find_machine(given) != Some(operation.machine))
-            {
-                stray(format!(
-                    "is on machine {given}, but needs machine {}",
-                    problem.machines[operation.machine].name
-                ));
+            let mut stray =
+                |what: String| strays.push(format!("job {} step {} {what}", job.name, step + 1));
+            let named = entry.machine.as_deref().and_then(&find_machine);
+            let named = named.filter(|&machine| operation.alternative_on(machine).is_some());
+            let only = operation.rules.other_alternatives.is_empty().then_some(operation.machine);
+            match &entry.machine {
+                Some(given) if named.is_none() => {
+                    stray(format!(
+                        "is on machine {given}, but needs {}",
+                        choices(problem, operation)
+                    ));
+                }
+                None if only.is_none() => {
+                    stray(format!("names no machine, and needs {}", choices(problem, operation)));
+                }
+                _ => {}
             }
-            let start = entry.start.ticks(problem.time.decimals);
-            let end = entry.end.map(|end| end.ticks(problem.time.decimals));
-            let end = end.unwrap_or(start.saturating_add(operation.duration));
-            match &mut matched.spans[index][step] {
+            let ticks = |time: Decimal| time.ticks(problem.time.decimals);
+            let (start, end) = (ticks(entry.start), entry.end.map(ticks));
+            match &mut placed[index][step] {
                 Some(_) => stray("appears twice".into()),
-                empty => *empty = Some(Span { start, end }),
+                empty => {
+                    *empty = Some(Placed { start, end, machine: named.or(only), unit: entry.unit })
+                }
             }
         }
-        matched
+        let is_whole = placed.iter().flatten().all(|it| it.is_some_and(|it| it.machine.is_some()));
+        Self { placed, strays, is_whole }
     }
 
     pub fn missing_count(&self) -> usize {
-        self.spans.iter().flatten().filter(|span| span.is_none()).count()
+        self.placed.iter().flatten().filter(|placed| placed.is_none()).count()
     }
 
     /// All that is wrong with the list itself, whatever its times.
     pub fn faults(&self, problem: &Problem) -> Vec<String> {
-        let missing = problem.jobs.iter().zip(&self.spans).flat_map(|(job, spans)| {
-            let steps = (1_usize..).zip(spans).filter(|(_, span)| span.is_none());
+        let missing = problem.jobs.iter().zip(&self.placed).flat_map(|(job, placed)| {
+            let steps = (1_usize..).zip(placed).filter(|(_, placed)| placed.is_none());
             steps.map(|(step, _)| format!("job {} step {step} is missing", job.name))
         });
         self.strays.iter().cloned().chain(missing).collect()
     }
 
-    /// Puts each missing operation as early as its own job allows.
+    /// Puts each missing operation as early as its own job allows. Units are left as they are stated.
     pub fn filled(&self, problem: &Problem) -> Schedule {
-        let mut filled = Vec::with_capacity(problem.operation_count());
-        for (job, spans) in problem.jobs.iter().zip(&self.spans) {
+        let (shop, mut filled) = (Shop::new(problem), Schedule::default());
+        for (job, placed) in problem.jobs.iter().zip(&self.placed) {
             let mut ready: Time = job.release;
-            for (operation, span) in job.operations.iter().zip(spans) {
+            for (operation, placed) in job.operations.iter().zip(placed) {
                 let start = ready.saturating_add(operation.min_wait);
-                let span =
-                    span.unwrap_or(Span { start, end: start.saturating_add(operation.duration) });
-                ready = span.end;
-                filled.push(span);
+                let Placed { start, end, machine, unit } =
+                    placed.unwrap_or(Placed { start, end: None, machine: None, unit: None });
+                let own = machine.and_then(|machine| operation.alternative_on(machine));
+                let own = own.unwrap_or(operation.first_alternative());
+                let open = shop.working_time(own.machine, &operation.rules.needs);
+                let finish = || open.finish(start, own.duration).filter(|_| !open.is_always());
+                ready = end.or_else(finish).unwrap_or(start.saturating_add(own.duration));
+                // Other programs give a unit also where there is only one, or none is taken.
+                let capacity = problem.machines[own.machine].capacity;
+                let unit =
+                    unit.filter(|&unit| if capacity == 1 { unit != 1 } else { start < ready });
+                filled.spans.push(Span { start, end: ready });
+                filled.assignments.push(Assignment { machine: own.machine, unit });
             }
         }
-        filled.into()
+        if !problem.needs_assignments() && filled.assignments.iter().all(|it| it.unit.is_none()) {
+            filled.assignments = Vec::new();
+        }
+        filled
     }
 
     /// Whether a violation in the filled schedule is the saved one's own.
     pub fn backs(&self, violation: &Violation) -> bool {
-        let has = |Place { job, step }| self.spans[job][step - 1].is_some();
+        let has = |Place { job, step }: Place| {
+            self.placed[job][step - 1].is_some_and(|placed| placed.machine.is_some())
+        };
         match *violation {
             Violation::Bound { place, bound: Bound::MinWait | Bound::MaxWait, .. } => {
                 has(place) && has(Place { step: place.step - 1, ..place })
             }
             Violation::Link { place, after, .. } => has(place) && has(after),
-            Violation::Setup { place, after, .. } => has(place) && after.is_none_or(has),
+            Violation::Overlap { first, second, .. } => has(first.0) && has(second.0),
+            // These depend on all that runs on a machine.
+            Violation::Setup { .. }
+            | Violation::Capacity { .. }
+            | Violation::Unit { unit: None, .. } => self.is_whole,
             Violation::Bound { place, .. }
             | Violation::Machine { place, .. }
             | Violation::Unit { place, .. }
             | Violation::Closed { place, .. }
-            | Violation::Pause { place, .. }
-            | Violation::Capacity { place, .. } => has(place),
-            Violation::Overlap { first, second, .. } => has(first.0) && has(second.0),
+            | Violation::Pause { place, .. } => has(place),
             Violation::Length { .. } => true,
         }
     }
+}
+
+fn choices(problem: &Problem, operation: &Operation) -> String {
+    let names = operation.alternatives().map(|it| problem.machines[it.machine].name.clone());
+    let has_one = operation.rules.other_alternatives.is_empty();
+    format!("{} {}", if has_one { "machine" } else { "one of" }, listed(names, 8))
 }
 
 /// What is left of a name or a label in a spreadsheet, which makes `7` of `007` and of `7.0`.

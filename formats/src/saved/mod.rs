@@ -8,18 +8,20 @@ mod recorded;
 mod table;
 
 use shopfarm_common::check::violations;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::RunResult;
-use shopfarm_common::schedule::Schedule;
+use shopfarm_common::schedule::{Assignment, Schedule};
 use shopfarm_common::time::MOST_TICKS;
 
 use self::entry::Entry;
 use self::matching::Matched;
 use self::recorded::Recorded;
 use crate::builder::refine;
-use crate::message::{InputError, Log, Note, counted, printable};
+use crate::message::{InputError, Log, Note, counted, printable, quoted};
 use crate::options::ReadOptions;
 use crate::read::Loaded;
+use crate::score::Score;
 use crate::source::Source;
 use crate::table::grid::Grid;
 use crate::value::Decimal;
@@ -31,6 +33,7 @@ pub struct SavedResult {
     /// The given ones, completed by those that it records.
     options: ReadOptions,
     recorded: Recorded,
+    goal: Goal,
     /// On the file as a whole, such as its encoding.
     notes: Vec<Note>,
 }
@@ -48,6 +51,10 @@ pub struct Checked {
     pub makespan: String,
     /// The same for people: a date, if the problem has dates.
     pub last_end: String,
+    /// Its objective's name and value as JSON has them, if it has an objective.
+    pub objective: Option<(&'static str, String)>,
+    /// For people: that value, unless it is the makespan, and how many jobs miss their due times.
+    pub remarks: Vec<String>,
     pub notes: Vec<Note>,
 }
 
@@ -87,12 +94,27 @@ impl SavedResult {
         };
         let (options, given) = (recorded.complete(given, &log), given.clone());
         let (file, notes) = (source.name.clone(), log.finish()?);
-        Ok(Self { file, body, given, options, recorded, notes })
+        Ok(Self { file, body, given, options, goal: recorded.goal, recorded, notes })
+    }
+
+    /// Overrules the objective that it records.
+    pub fn set_goal(&mut self, goal: Goal) {
+        self.goal = goal;
     }
 
     /// The problem as the run saw it, but for the options that the user has given.
     pub fn problem(&self, source: &Source) -> Result<Loaded, InputError> {
-        self.read_problem(source, self.recorded.deadline.clone(), &Log::new(&self.file))
+        let log = Log::new(&self.file);
+        let mut loaded = self.read_problem(source, self.recorded.deadline.clone(), &log)?;
+        if self.goal.apply_to(&mut loaded.problem, loaded.deadline).takes_deadlines {
+            let name = self.goal.objective_name().unwrap_or_default();
+            log.note(
+                "",
+                format!("no job has a due time, so for {name} its deadline is taken as one"),
+            );
+            loaded.notes.extend(log.finish()?);
+        }
+        Ok(loaded)
     }
 
     /// The same for a new run, to which the old one's `--deadline` does not pass.
@@ -122,18 +144,42 @@ impl SavedResult {
         let entries = self.entries(problem, &log)?;
         let times = || entries.iter().flat_map(|entry| entry.end.into_iter().chain([entry.start]));
         let mut problem = problem.clone();
+        let decimals = problem.time.decimals;
         refine(&mut problem, times().map(|time| time.places).max().unwrap_or(0));
+        // Calendars are worked out only within the limits on a problem's times.
+        let is_too_fine = problem.time.decimals > decimals
+            && problem.format_version() > 1
+            && problem.validate().is_err();
         // Past this, ticks would saturate and unequal times could pass for equal.
         let is_too_far = |time: Decimal| time.ticks(problem.time.decimals).unsigned_abs() > 1 << 61;
-        if times().any(is_too_far) {
+        if is_too_fine || times().any(is_too_far) {
             return Err(log.fatal("", "a time is too large for the precision of this schedule"));
         }
         let matched = Matched::new(&problem, &entries);
         let mut broken = matched.faults(&problem);
-        let schedule = matched.filled(&problem);
+        let mut schedule = matched.filled(&problem);
+        if let Err(machine) = schedule.assign_units(&problem) {
+            let name = quoted(&problem.machines[machine].name);
+            let cause = format!(
+                "only some operations on {name} have a unit, and there are too many ways to place \
+                 the others; give a unit to all of them or to none"
+            );
+            return Err(log.fatal("", cause));
+        }
         let real = violations(&problem, &schedule).into_iter().filter(|found| matched.backs(found));
         broken.extend(real.map(|violation| violation.describe(&problem)));
+        let has_due = problem.jobs.iter().any(|job| job.due.is_some());
+        let goal = if has_due && !self.goal.minimizes() { Goal::LeastTardiness } else { self.goal };
+        let value = goal.value(&schedule, &problem);
+        let score = Score { problem: &problem, goal, value, lower_bound: None };
+        let late = has_due.then(|| counted(schedule.overdue_jobs(&problem).count(), "late job"));
         Ok(Checked {
+            objective: goal.objective_name().map(|name| (name, score.number())),
+            remarks: (!score.is_makespan())
+                .then(|| score.phrase())
+                .into_iter()
+                .chain(late)
+                .collect(),
             broken: broken.iter().map(|sentence| printable(sentence).into()).collect(),
             makespan: problem.time.number(schedule.makespan()),
             last_end: problem.time.moment(schedule.makespan()),
@@ -163,6 +209,15 @@ impl SavedResult {
         for time in schedule.spans.iter_mut().flat_map(|span| [&mut span.start, &mut span.end]) {
             *time = (*time).clamp(-MOST_TICKS, MOST_TICKS);
         }
+        for Assignment { machine, unit } in &mut schedule.assignments {
+            let capacity = problem.machines[*machine].capacity;
+            *unit = unit.filter(|unit| capacity > 1 && (1..=capacity).contains(unit));
+        }
+        if !problem.needs_assignments() {
+            schedule.assignments.clear();
+        }
+        // A start may break anything, so whatever units are found will do.
+        let _ = schedule.assign_units(problem);
         Ok((schedule, [self.notes.clone(), log.finish()?].concat()))
     }
 

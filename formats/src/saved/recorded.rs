@@ -1,5 +1,7 @@
 //! The options with which a run read its problem, and reading a problem that way again.
 
+use shopfarm_common::objective::Goal;
+
 use crate::message::{InputError, Log, listed, quoted};
 use crate::options::ReadOptions;
 use crate::read::{Loaded, read_problem};
@@ -10,6 +12,7 @@ const MOST_SETTINGS: usize = 100;
 
 #[derive(Default)]
 pub struct Recorded {
+    pub goal: Goal,
     pub deadline: Option<String>,
     pub instance: Option<String>,
     /// Each `NAME=VALUE`.
@@ -54,7 +57,9 @@ impl Recorded {
         }
         let added = listed(added.iter().map(|setting| format!("--{setting}")), MOST_SETTINGS);
         let is_same = |loaded: &Loaded| {
-            self.problem_hash.as_ref().map(|hash| *hash == loaded.problem.hash().to_string())
+            let (hash, mut problem) = (self.problem_hash.as_ref()?, loaded.problem.clone());
+            self.goal.apply_to(&mut problem, loaded.deadline);
+            Some(*hash == problem.hash().to_string())
         };
         let may_be_wrong = as_recorded.as_ref().map_or(true, |it| is_same(it) == Some(false));
         let as_given = may_be_wrong.then(|| read_problem(source, given).ok()).flatten();

@@ -7,8 +7,9 @@ use shopfarm_common::problem::Problem;
 use shopfarm_common::time::Speller;
 
 use super::date_numbers::read_date_numbers;
-use super::entry::Entry;
+use super::entry::{Entry, reads_units};
 use super::recorded::Recorded;
+use crate::json::record::goal_named;
 use crate::message::{InputError, Log, quoted};
 use crate::options::ReadOptions;
 use crate::table::body::Body;
@@ -41,7 +42,10 @@ pub(super) fn recorded_options(grid: &Grid, log: &Log) -> Result<Recorded, Input
         }
         number
     });
+    // Other programs' tables may have an objective of their own kind.
+    let goal = first(Field::Objective).and_then(|(_, name)| goal_named(name).ok());
     Ok(Recorded {
+        goal: goal.unwrap_or_default(),
         deadline,
         instance: first(Field::Instance).map(|(_, text)| text.into()),
         read_with: first(Field::ReadWith).map_or(Vec::new(), |(_, text)| settings::split(text)),
@@ -90,7 +94,7 @@ pub(super) fn entries(
         drop_only_unit(&mut columns);
     }
     read_date_numbers(&body, &mut columns, problem, log)?;
-    let [starts, ends] = columns;
+    let ([starts, ends], reads_units) = (columns, reads_units(problem));
     let mut entries = Vec::with_capacity(body.len());
     for row in (0..body.len()).take_while(|_| !log.is_full()) {
         let text = |field| body.text(row, field).map(Into::into);
@@ -113,12 +117,27 @@ pub(super) fn entries(
                 step,
                 step_label,
                 machine,
+                unit: reads_units.then(|| read_unit(&body, row, problem, log)).flatten(),
                 start,
                 end: time(Field::End, &ends),
             });
         }
     }
     Ok(entries)
+}
+
+/// Our own tables have the unit of time under this header, unless some machine has several units.
+fn read_unit(body: &Body, row: usize, problem: &Problem, log: &Log) -> Option<u32> {
+    let text =
+        body.text(row, Field::Unit).filter(|&it| Some(it) != problem.time.unit.as_deref())?;
+    let number = Decimal::parse(&text.replace(',', ".")).and_then(|number| number.whole());
+    let unit = number.and_then(|number| number.try_into().ok());
+    let is_empty = ["-", "n/a"].iter().any(|mark| mark.eq_ignore_ascii_case(text));
+    if unit.is_none() && !is_empty && problem.machines.iter().any(|machine| machine.capacity > 1) {
+        let cause = format!("{} is not the number of one of a machine's units", quoted(text));
+        log.fault(&body.place(row, Field::Unit), cause);
+    }
+    unit
 }
 
 /// Beside a problem with no unit, a schedule that has just one is in the problem's own numbers.
