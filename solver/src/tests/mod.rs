@@ -1,9 +1,13 @@
 //! Whole searches, against answers worked out another way, and what all tests share.
 
+mod all_rules;
+pub(crate) mod audit;
 pub(crate) mod brute_force;
+pub(crate) mod by_ticks;
 mod conflicts;
 mod idle_rules;
 mod insertion;
+pub(crate) mod mixed;
 pub(crate) mod problems;
 mod recorded;
 pub(crate) mod trials;
