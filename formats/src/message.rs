@@ -60,6 +60,10 @@ impl<'a> Log<'a> {
         }
     }
 
+    pub fn file(&self) -> &str {
+        self.file
+    }
+
     /// A log of the same file that holds nothing yet.
     pub fn fresh(&self) -> Self {
         Self::new(self.file)

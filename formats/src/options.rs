@@ -95,19 +95,30 @@ pub enum Format {
     OrLibrary,
     Taillard,
     TimeLags,
+    Flexible,
+    Assembly,
+    FlowShop,
 }
 
 impl Format {
-    pub const NAMES: &[&str] =
-        &["json", "csv", "tsv", "xlsx", "usual", "orlib", "taillard", "timelags"];
+    pub const NAMES: &[&str] = &[
+        "json", "csv", "tsv", "xlsx", "usual", "orlib", "taillard", "timelags", "flexible",
+        "assembly", "flowshop",
+    ];
 }
 
 impl FromStr for Format {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        use Format::{Csv, Json, OrLibrary, Taillard, TimeLags, Tsv, Usual, Xlsx};
-        let all = [Json, Csv, Tsv, Xlsx, Usual, OrLibrary, Taillard, TimeLags];
+        use Format::{
+            Assembly, Csv, Flexible, FlowShop, Json, OrLibrary, Taillard, TimeLags, Tsv, Usual,
+            Xlsx,
+        };
+        let all = [
+            Json, Csv, Tsv, Xlsx, Usual, OrLibrary, Taillard, TimeLags, Flexible, Assembly,
+            FlowShop,
+        ];
         position("format", text, Self::NAMES).map(|index| all[index])
     }
 }

@@ -48,7 +48,7 @@ fn read_format(source: &Source, options: &ReadOptions, log: &Log) -> Result<Foun
     match options.format.unwrap_or_else(|| detect(&text)) {
         Format::Json => json::read_problem(&text, log).map(Found::from),
         Format::Csv | Format::Tsv | Format::Xlsx => table::read_text(&text, options, log),
-        layout => benchmark::read(&text, layout, options.instance.as_deref(), log),
+        layout => benchmark::read(&text, layout, options, log),
     }
 }
 

@@ -75,6 +75,25 @@ impl<'a> Line<'a> {
         self.words().map(read).collect()
     }
 
+    /// A number for each machine.
+    pub fn row(
+        &self,
+        machines: usize,
+        room: &mut usize,
+        log: &Log,
+    ) -> Result<Vec<Decimal>, InputError> {
+        let numbers = self.numbers(room, log)?;
+        if numbers.len() != machines {
+            let cause = format!("this row has {} numbers for {machines} machines", numbers.len());
+            return Err(self.fatal(cause, log));
+        }
+        Ok(numbers)
+    }
+
+    pub fn is_past(&self, jobs: usize, log: &Log) -> InputError {
+        self.fatal(format!("more follows the {jobs} jobs that were announced"), log)
+    }
+
     pub fn machine(&self, number: Decimal, log: &Log) -> Result<usize, InputError> {
         let machine = number.whole().and_then(|whole| whole.try_into().ok());
         machine.ok_or_else(|| self.fatal("a machine must be a whole number from 0", log))

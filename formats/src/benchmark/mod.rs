@@ -1,6 +1,11 @@
 //! The text layouts of public benchmarks. Jobs are named `J0`... and machines `M0`...
 
+mod assembly;
+mod flexible;
+mod flow_shop;
+mod guess;
 mod lines;
+mod numbers;
 mod route;
 mod taillard;
 mod usual;
@@ -10,10 +15,11 @@ use shopfarm_common::time::TimeScale;
 
 use self::lines::{Line, Lines, instance_name};
 use self::route::Route;
-use crate::builder::{Builder, JobDraft, OperationDraft};
+use crate::builder::{AlternativeDraft, Builder, JobDraft, LinkDraft, MaxDraft, OperationDraft};
 use crate::choice::{Found, choose};
 use crate::message::{InputError, Log};
-use crate::options::Format;
+use crate::options::{Format, ReadOptions};
+use crate::value::Decimal;
 
 /// One of the problems in a file, not yet read.
 struct Block<'a> {
@@ -22,6 +28,7 @@ struct Block<'a> {
     lines: Lines<'a>,
 }
 
+/// `Usual` stands for every layout that is just sizes and numbers. Reading tells these apart.
 pub fn detect(text: &str) -> Option<Format> {
     let mut front = Lines::new(text).take(200);
     if front.clone().any(|line| instance_name(line).is_some()) {
@@ -38,9 +45,10 @@ pub fn detect(text: &str) -> Option<Format> {
 pub fn read(
     text: &str,
     layout: Format,
-    wanted: Option<&str>,
+    options: &ReadOptions,
     log: &Log,
 ) -> Result<Found, InputError> {
+    let wanted = options.instance.as_deref();
     let mut blocks = blocks(text, layout);
     if blocks.is_empty() {
         return Err(log.fatal("", "no line gives the numbers of jobs and machines"));
@@ -53,6 +61,10 @@ pub fn read(
     let Block { name, lines } = blocks.swap_remove(index);
     let routes = match layout {
         Format::Taillard => taillard::read(lines, log)?,
+        Format::Flexible => flexible::read(lines, log)?.routes,
+        Format::Assembly => assembly::read(lines, log)?,
+        Format::FlowShop => flow_shop::read(lines, log)?,
+        Format::Usual if options.format.is_none() => guess::read(lines, log)?,
         _ => usual::read(lines, layout, log)?,
     };
     let problem = Problem { name: name.map(Into::into), ..build(routes, log)? };
@@ -87,7 +99,9 @@ fn size_remark(block: &Block) -> String {
 fn build(routes: Vec<Route>, log: &Log) -> Result<Problem, InputError> {
     let locate = |line, _| format!("line {line}");
     let mut builder = Builder::new(TimeScale::default(), log, &locate);
-    for Route { line, steps, lags } in routes {
+    for Route { line, steps, lags, alternatives, links } in routes {
+        let (mut alternatives, mut links) =
+            (alternatives.into_iter().peekable(), links.into_iter().peekable());
         builder.add_job(line, JobDraft::default())?;
         for (step, (machine, duration)) in steps.into_iter().enumerate() {
             let machine = format!("M{machine}");
@@ -96,6 +110,15 @@ fn build(routes: Vec<Route>, log: &Log) -> Result<Problem, InputError> {
                 (draft.min_wait, draft.max_wait) = (least, Some(most));
             }
             builder.add_operation(line, draft)?;
+            while let Some((_, (machine, duration))) = alternatives.next_if(|it| it.0 == step) {
+                let (machine, max_duration) = (&format!("M{machine}"), MaxDraft::Unstated);
+                builder
+                    .add_alternative(line, AlternativeDraft { machine, duration, max_duration })?;
+            }
+            while let Some((_, (job, before))) = links.next_if(|it| it.0 == step) {
+                let (job, min_wait) = (format!("J{job}"), Decimal::default());
+                builder.add_link(line, LinkDraft { job, step: Some(before + 1), min_wait })?;
+            }
         }
     }
     builder.finish()

@@ -16,7 +16,7 @@ pub(super) fn read(mut lines: Lines, log: &Log) -> Result<Vec<Route>, InputError
     {
         let step = |(machine, duration)| Ok((line.machine(machine, log)?, duration));
         let steps = numbers.into_iter().zip(times).map(step).collect::<Result<_, _>>()?;
-        routes.push(Route { line: line.number, steps, lags: Vec::new() });
+        routes.push(Route::new(line.number, steps));
     }
     renumber(&mut routes, machines, log);
     Ok(routes)
@@ -35,12 +35,7 @@ fn matrix<'a>(
     let mut room = MOST_OPERATIONS;
     let row = |job| {
         let line = lines.expect(|| format!("row {job} of {caption}"), log)?;
-        let numbers = line.numbers(&mut room, log)?;
-        if numbers.len() != machines {
-            let cause = format!("this row has {} numbers for {machines} machines", numbers.len());
-            return Err(line.fatal(cause, log));
-        }
-        Ok((line, numbers))
+        Ok((line, line.row(machines, &mut room, log)?))
     };
     (1..=jobs).map(row).collect()
 }

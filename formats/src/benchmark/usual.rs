@@ -22,7 +22,7 @@ pub(super) fn read(mut lines: Lines, layout: Format, log: &Log) -> Result<Vec<Ro
         };
         let step = |&[machine, duration]: &[_; 2]| Ok((line.machine(machine, log)?, duration));
         let steps = pairs.iter().map(step).collect::<Result<_, _>>()?;
-        routes.push(Route { line: line.number, steps, lags: Vec::new() });
+        routes.push(Route::new(line.number, steps));
     }
     renumber(&mut routes, machines, log);
 
@@ -36,9 +36,7 @@ pub(super) fn read(mut lines: Lines, layout: Format, log: &Log) -> Result<Vec<Ro
         return Err(log.fatal("", "no line after the jobs begins with TL="));
     }
     match next.filter(|&line| !line.text.starts_with('+') && instance_name(line).is_none()) {
-        Some(line) => {
-            Err(line.fatal(format!("more follows the {jobs} jobs that were announced"), log))
-        }
+        Some(line) => Err(line.is_past(jobs, log)),
         None => Ok(routes),
     }
 }

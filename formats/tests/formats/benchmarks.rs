@@ -1,3 +1,6 @@
+use shopfarm_common::problem::{Alternative, Job, Operation, Problem};
+use shopfarm_formats::{Format, Source, read_problem};
+
 use crate::support::machine_names;
 use crate::support::*;
 
@@ -79,6 +82,85 @@ fn a_broken_layout_is_never_half_read() {
         ("1 2 3\n0 3\n", "line 1"),
         ("999999999 2\n0 3\n", "limit"),
         ("1 2\n0 3 1 4\nTL=0 1\n", "a pair of lags"),
+    ] {
+        assert_says(&refusal(file), &[cause]);
+    }
+}
+
+fn layout(format: Format) -> shopfarm_formats::ReadOptions {
+    options(|options| options.format = Some(format))
+}
+
+/// Each job's steps, as `M0:4|M1:3`, with `<J0.1` for a link.
+fn routes(problem: &Problem) -> Vec<String> {
+    let step = |step: &Operation| {
+        let on = |it: Alternative| format!("{}:{}", problem.machines[it.machine].name, it.duration);
+        let links = step.rules.after.iter().map(|it| format!("<J{}.{}", it.job, it.operation + 1));
+        step.alternatives().map(on).collect::<Vec<_>>().join("|") + &links.collect::<String>()
+    };
+    let steps = |job: &Job| job.operations.iter().map(step).collect::<Vec<_>>().join(" ");
+    problem.jobs.iter().map(steps).collect()
+}
+
+#[test]
+fn a_flexible_shop_is_read_however_it_is_laid_out() {
+    for file in [
+        "2 3 1.33\n2 2 1 4 3 5 1 2 6\n1 1 3 7\n",
+        "2 3\n2 2 0 4 2 5 1 1 6\n1 1 2 7\n",
+        "2 9 1\r\n2\r\n 2 1 4 3 5\r\n 1 2 6\r\n1\r\n 1 3 7\r\n\r\n",
+    ] {
+        assert_eq!(routes(&load(file)), ["M0:4|M2:5 M1:6", "M2:7"], "{file}");
+        assert_eq!(load_with(file, &layout(Format::Flexible)), load(file));
+    }
+}
+
+#[test]
+fn a_file_that_fits_two_layouts_is_flexible_unless_it_is_a_whole_job_shop() {
+    let both = "2 6\n1 2 1 4 2 3\n1 2 1 2 3 5\n";
+    assert_eq!(routes(&load(both)), ["M0:4|M1:3", "M0:2|M2:5"]);
+    assert_says(&notes(both), &["--format usual"]);
+    assert_eq!(routes(&load_with(both, &layout(Format::Usual)))[0], "M1:2 M1:4 M2:3");
+    let job_shop = "1 2\n1 1 2 9\n";
+    assert_eq!(routes(&load(job_shop)), ["M0:1 M1:9"]);
+    // As a flexible shop, its first job would end in the middle of a line.
+    assert_eq!(routes(&load("2 4\n1 1 2 9 1 1\n3 5\n")), ["M1:1 M2:9 M1:1", "M3:5"]);
+
+    let named = |file: &str| read_problem(&Source::new("a.FJS", file.into()), &options(|_| {}));
+    assert_eq!(routes(&named(job_shop).unwrap().problem), ["M1:9"]);
+    assert_eq!(named(USUAL).unwrap().problem, load(USUAL));
+    assert_says(&named("1 6\n2 2 1 4 2 3\n").unwrap_err().to_string(), &["line 2: the file ends"]);
+}
+
+#[test]
+fn an_assembly_is_cut_into_jobs_with_links() {
+    let file = "# Number of machines: 2\n5 4 2\n1 0\n2 0\n0 3\n0 4\n1 0 9\n2 0 1 1 2\n1 1 3\n1 0 4\n1 1 5\n";
+    assert_eq!(routes(&load(file)), ["M0:1|M1:2 M0:9<J1.1 M0:4", "M1:3", "M1:5<J0.2"]);
+    assert_eq!(load_with(file, &layout(Format::Assembly)), load(file));
+    assert_says(&refusal(file.replace("0 4\n1 0 9", "3 1\n1 0 9")), &["circle: 0, 3, 1"]);
+    assert_says(&refusal(file.replace("0 3\n", "0 5\n")), &["line 5: there is no operation 5"]);
+}
+
+#[test]
+fn a_flow_shop_is_read_when_asked_for_and_pointed_out_otherwise() {
+    let (odd, even) = ("2 3\n5 6 7\n8 9 4\n", "1 4\n2 5 1 4\n");
+    let flow_shop = layout(Format::FlowShop);
+    assert_eq!(routes(&load_with(odd, &flow_shop)), ["M0:5 M1:6 M2:7", "M0:8 M1:9 M2:4"]);
+    assert_says(&refusal(odd), &["a job is pairs", "--format flowshop"]);
+    assert_says(&notes(even), &["warning", "--format flowshop"]);
+    assert!(try_load(even, &layout(Format::Usual)).unwrap().notes.is_empty());
+    assert_says(&try_load(USUAL, &flow_shop).unwrap_err(), &["line 2", "4 numbers for 2 machines"]);
+}
+
+#[test]
+fn a_broken_flexible_shop_is_never_half_read() {
+    for (file, cause) in [
+        ("2 2 1\n1 1 1 4\n", "ends before the number of operations of job 2 of 2"),
+        ("1 2 1\n1 1 1 4 7\n", "line 2: more follows"),
+        ("1 2 1\n1 1 3 4\n", "line 2: there is no machine 3"),
+        ("1 2 1\n1 0 1 4\n", "number of machines must be a whole number from 1"),
+        ("1 2 1\n1 2 1 4 1 5\n", "among the alternatives twice"),
+        ("1 2 1\n999999999 1 1 4\n", "limit of 2000000 operations"),
+        ("1 2 1\n1 999999999 1 4\n", "limit of 10000 alternatives"),
     ] {
         assert_says(&refusal(file), &[cause]);
     }
