@@ -34,6 +34,10 @@ class SchemaTest(unittest.TestCase):
         for path in PROBLEMS:
             validator("problem").validate(json.loads(run("convert", path, "--to", "json").stdout))
 
+    def test_shops_with_every_rule_are_valid_problems(self) -> None:
+        validator("problem").validate(json.loads(run("generate", "--with", "all").stdout))
+        validator("problem").validate(json.loads((EXAMPLES / "pump-shop.json").read_text()))
+
     def test_schema_and_reader_agree_on_an_operation(self) -> None:
         problem_schema = validator("problem")
         for change, is_valid in [
@@ -44,6 +48,10 @@ class SchemaTest(unittest.TestCase):
             ({"machine": ""}, False),
             ({"max_wait": 2}, False),
             ({"setup": 1}, False),
+            ({"needs": {"crew": 1}, "family": "red", "continuous": True, "start": 3}, True),
+            ({"needs": {"crew": 0}}, False),
+            ({"alternatives": [{"machine": "file"}]}, False),
+            ({"after": [{"step": 1}]}, False),
         ]:
             problem = {"jobs": [{"operations": [{"machine": "saw", "duration": 1, **change}]}]}
             with self.subTest(change=change):

@@ -44,6 +44,11 @@ impl Convert {
             return Err(Failure::bad_input("--json and --to csv ask for different formats"));
         }
         let problem = self.read.problem(&self.file)?.problem;
+        if matches!(self.to, Target::Csv) && problem.format_version() > 1 {
+            return Err(Failure::bad_input(
+                "one table cannot hold this problem's rules; use --to json",
+            ));
+        }
         terminal::print(|out| match self.to {
             Target::Json => write_problem_json(&problem, out),
             Target::Csv => write_problem_csv(&problem, out),

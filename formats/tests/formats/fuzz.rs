@@ -11,6 +11,7 @@ use shopfarm_formats::{
     Format, ReadOptions, SavedResult, Source, Unit, terminal_chart, write_problem_json,
 };
 
+use crate::rules::SHOP;
 use crate::support::*;
 use crate::workbooks::{book, dated_sheet, repacked};
 
@@ -81,6 +82,21 @@ fn a_damaged_problem_is_refused_or_is_valid_and_can_be_written() {
 }
 
 #[test]
+fn a_damaged_shop_is_refused_or_reads_back_the_same() {
+    let flexible = "2 3 1.5\n2 2 1 4 3 5 1 2 6\n1 1 3 7\n";
+    let assembly = "4 3 2\n1 0\n2 0\n0 3\n1 0 9\n2 0 1 1 2\n1 1 3\n1 0 4\n";
+    let files = [SHOP, flexible, SHOP, assembly].map(|text| text.as_bytes().into());
+    for_each_damaged(&files, |_, file, _| match try_load(file, &ReadOptions::default()) {
+        Ok(loaded) => {
+            let mut json = Vec::new();
+            write_problem_json(&loaded.problem, &mut json).unwrap();
+            assert_eq!(load(json).hash(), loaded.problem.hash());
+        }
+        Err(message) => assert!(message.starts_with("in"), "{message}"),
+    });
+}
+
+#[test]
 fn a_damaged_result_is_refused_or_gives_a_whole_start() {
     let problems = [JSON, TABLE, DATED].map(load);
     let written = |problem| {
@@ -110,7 +126,7 @@ fn the_json_reader_and_serde_json_agree_on_syntax() {
         "a long key with no escapes": "and a long value", "machines": 1,
         "data": [{"job": 0, "operation": 0, "machine": 1, "duration": 2}]}"#;
     load(file);
-    for_each_damaged(&[file.into(), JSON.into()], |_, file, _| {
+    for_each_damaged(&[file.into(), JSON.into(), SHOP.into()], |_, file, _| {
         let Ok(text) = str::from_utf8(file) else { return };
         let is_json = serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok();
         match try_load(file, &options(|options| options.format = Some(Format::Json))) {
