@@ -1,8 +1,8 @@
 //! The manual's commands work as shown.
 //!
 //! A `console` block is run. Each line shown under a command must be in its output, in order, with
-//! `...` standing for anything; a command with none shown must succeed. In any other block, the
-//! commands and options must exist.
+//! `...` standing for anything; a command with none shown must succeed. A block marked
+//! `json NAME` is saved under that name. In any other block, the commands and options must exist.
 
 use std::collections::HashMap;
 use std::fs;
@@ -27,22 +27,28 @@ fn squeeze(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// Each command, with the pieces of output that are shown under it.
+fn steps(page: &str) -> Vec<(String, Vec<&str>)> {
+    let mut steps: Vec<(String, Vec<&str>)> = Vec::new();
+    for (language, text) in blocks(page) {
+        if let Some(file) = language.strip_prefix("json ") {
+            steps.push((format!("cat > {file} <<'END'\n{text}END"), Vec::new()));
+        }
+        for line in text.lines().filter(|_| language == "console") {
+            let pieces = line.split("...").filter(|piece| !piece.trim().is_empty());
+            match line.trim_start().strip_prefix("$ ") {
+                Some(command) => steps.push((command.into(), Vec::new())),
+                None => steps.last_mut().unwrap().1.extend(pieces),
+            }
+        }
+    }
+    steps
+}
+
 #[test]
 fn console_blocks_run_as_shown() {
     for (path, page) in pages() {
-        let mut steps: Vec<(&str, Vec<&str>)> = Vec::new();
-        for line in
-            blocks(&page).filter(|block| block.0 == "console").flat_map(|block| block.1.lines())
-        {
-            match line.trim_start().strip_prefix("$ ") {
-                Some(command) => steps.push((command, Vec::new())),
-                None => steps
-                    .last_mut()
-                    .unwrap()
-                    .1
-                    .extend(line.split("...").filter(|piece| !piece.trim().is_empty())),
-            }
-        }
+        let steps = steps(&page);
         if steps.is_empty() {
             continue;
         }
