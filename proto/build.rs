@@ -13,6 +13,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .bytes(".shopfarm.v1.ProblemPiece.data")
         .boxed(".shopfarm.v1.RunEvent.event.progress")
         .boxed(".shopfarm.v1.RunEvent.event.result")
+        .boxed(".shopfarm.v1.Operation.rules")
         .codec_path("crate::codec::Codec")
         .compile_fds(compiler.file_descriptor_set())?;
     Ok(())

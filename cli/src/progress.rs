@@ -4,9 +4,8 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use shopfarm_common::objective::as_time;
 use shopfarm_common::run::Progress;
-use shopfarm_formats::printable;
+use shopfarm_formats::{printable, spell_value};
 
 use crate::report::figures::{counted, seconds};
 use crate::terminal;
@@ -117,12 +116,18 @@ fn counts(progress: &Progress) -> String {
 pub fn news(progress: &Progress) -> String {
     let summary = &progress.summary;
     let time = &summary.time;
-    match (summary.makespan, summary.lower_bound.map(as_time), summary.max_lateness) {
+    let name = summary.goal.objective_name().unwrap_or("makespan");
+    let spelt = |value| spell_value(summary.goal, value, time);
+    match (
+        summary.value.or(summary.makespan.map(Into::into)),
+        summary.lower_bound,
+        summary.max_lateness,
+    ) {
         _ if progress.explaining => "proved infeasible; narrowing down the conflict".into(),
-        (Some(makespan), Some(bound), _) => {
-            format!("makespan {}, lower bound {}", time.moment(makespan), time.moment(bound))
+        (Some(value), Some(bound), _) => {
+            format!("{name} {}, lower bound {}", spelt(value), spelt(bound))
         }
-        (Some(makespan), None, _) => format!("makespan {}", time.moment(makespan)),
+        (Some(value), None, _) => format!("{name} {}", spelt(value)),
         (None, _, Some(lateness)) => {
             format!("the closest schedule is {} late", time.length(lateness))
         }

@@ -27,4 +27,4 @@ pub mod strategy;
 pub mod time;
 
 /// Changes whenever the same attempt could give another answer.
-pub const SEARCH_VERSION: u32 = 3;
+pub const SEARCH_VERSION: u32 = 4;

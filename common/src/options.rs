@@ -18,7 +18,7 @@ pub struct RunOptions {
     /// The run ends at the first schedule that scores no more.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub target: Option<Value>,
-    /// The run ends after this long with no better schedule.
+    /// Once it has a schedule, the run ends after this long with no better one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub patience: Option<Duration>,
     pub reproducible: bool,
@@ -32,6 +32,24 @@ pub struct RunOptions {
     /// The reader's other options, each as `NAME=VALUE`. Kept for the same reason.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub read_with: Vec<String>,
+}
+
+impl Goal {
+    /// The first version of the formats that can state it.
+    pub fn format_version(self) -> u32 {
+        if matches!(self, Self::AnySchedule | Self::LeastMakespan) { 1 } else { 2 }
+    }
+}
+
+impl RunOptions {
+    /// The first version of the formats that can state them.
+    pub fn format_version(&self) -> u32 {
+        if self.target.is_some() || self.patience.is_some() {
+            2
+        } else {
+            self.goal.format_version()
+        }
+    }
 }
 
 impl Default for RunOptions {

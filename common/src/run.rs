@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::objective::Value;
+use crate::objective::{Goal, Value};
 use crate::options::RunOptions;
 use crate::problem::Problem;
 use crate::result::Status;
@@ -13,12 +13,22 @@ use crate::schedule::Schedule;
 use crate::statistics::{AttemptRecord, Statistics};
 use crate::time::{Time, TimeScale};
 
+/// The latest format version of a run that this release knows.
+pub const FORMAT_VERSION: u32 = 2;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Submission {
     pub problem: Arc<Problem>,
     pub options: RunOptions,
     /// The user's earlier schedule. It has a span for each operation, but may break any constraint.
     pub start: Option<Arc<Schedule>>,
+}
+
+impl Submission {
+    /// A coordinator that knows only earlier versions must never get it.
+    pub fn format_version(&self) -> u32 {
+        self.problem.format_version().max(self.options.format_version())
+    }
 }
 
 /// A row of the attempt log.
@@ -48,6 +58,9 @@ pub struct RunSummary {
     pub attempts: u64,
     /// Of the best verified schedule.
     pub makespan: Option<Time>,
+    pub goal: Goal,
+    /// These two are under a goal that minimises.
+    pub value: Option<Value>,
     pub lower_bound: Option<Value>,
     /// Of the closest schedule, while none meets every deadline.
     pub max_lateness: Option<Time>,

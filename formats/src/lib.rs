@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to shopfarm. Its interface changes without notice.
 
+mod aim;
 mod benchmark;
 mod builder;
 mod chart;
@@ -22,14 +23,16 @@ mod verdict;
 
 pub use shopfarm_common::time::{DateOrder, Unit};
 
+pub use self::aim::read_target;
 pub use self::chart::{CHART_SCRIPT, terminal_chart};
-pub use self::json::{write_problem_json, write_result_json};
+pub use self::json::record::goal_named;
+pub use self::json::{StatisticsRecord, write_problem_json, write_result_json};
 pub use self::message::{InputError, Note, printable};
 pub use self::options::{DecimalMark, Format, ReadOptions};
 pub use self::output::{OutputError, OutputFile, OutputFormat, WholeFile};
 pub use self::read::{Loaded, read_problem};
 pub use self::saved::{Checked, SavedResult};
-pub use self::score::Score;
+pub use self::score::{Score, spell_value};
 pub use self::source::{MOST_FILE_BYTES, Source};
 pub use self::table::write_problem_csv;
 

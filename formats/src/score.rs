@@ -3,7 +3,7 @@
 use shopfarm_common::objective::{Goal, Value};
 use shopfarm_common::problem::{Problem, Weight};
 use shopfarm_common::result::RunResult;
-use shopfarm_common::time::{Speller, Time};
+use shopfarm_common::time::{Speller, Time, TimeScale};
 
 #[derive(Clone, Copy)]
 pub struct Score<'a> {
@@ -55,16 +55,7 @@ impl<'a> Score<'a> {
 
     /// Any value of the same objective, for people.
     pub fn spelt(&self, value: Value) -> String {
-        let speller = Speller::new(&self.problem.time);
-        let number = self.goal.number(value, speller.scale);
-        match (Time::try_from(value), speller.unit) {
-            (Ok(time), _) if self.is_makespan() => speller.moment(time),
-            (Ok(time), _) if !self.goal.is_sum() => speller.length(time),
-            (_, Some(unit)) if self.goal != Goal::LeastLateJobs => {
-                format!("{number} {}", unit.symbol())
-            }
-            _ => number,
-        }
+        spell_value(self.goal, value, &self.problem.time)
     }
 
     /// What is proved of it.
@@ -75,5 +66,21 @@ impl<'a> Score<'a> {
             (true, false) => format!("It is optimal: no schedule has a lower {}.", self.label()),
             (false, _) => format!("It is not proved best; the lower bound is {bound}."),
         })
+    }
+}
+
+/// A value of `goal`, for people.
+pub fn spell_value(goal: Goal, value: Value, scale: &TimeScale) -> String {
+    let speller = Speller::new(scale);
+    let number = goal.number(value, scale);
+    match (Time::try_from(value), speller.unit) {
+        (Ok(time), _) if matches!(goal, Goal::AnySchedule | Goal::LeastMakespan) => {
+            speller.moment(time)
+        }
+        (Ok(time), _) if !goal.is_sum() => speller.length(time),
+        (_, Some(unit)) if goal != Goal::LeastLateJobs => {
+            format!("{number} {}", unit.symbol())
+        }
+        _ => number,
     }
 }

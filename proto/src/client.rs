@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use prost::Message;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::{RunResult, Status};
-use shopfarm_common::run::{AttemptRow, FarmStatus, Page, Progress, Submission};
-use tonic::Response;
+use shopfarm_common::run::{AttemptRow, FORMAT_VERSION, FarmStatus, Page, Progress, Submission};
+use tonic::{Code, Response};
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
@@ -70,7 +70,11 @@ impl Client {
                     MOST_MESSAGE_BYTES >> 20
                 )));
             }
-            Ok(self.runs().submit(request).await?.into_inner().run)
+            let reply = match request.format_version {
+                ..=1 => self.runs().submit(request).await?,
+                _ => self.runs().submit_versioned(request).await.map_err(explain_refusal)?,
+            };
+            Ok(reply.into_inner().run)
         };
         retry(RESTART_PATIENCE, send).await
     }
@@ -181,7 +185,17 @@ impl Client {
 }
 
 fn about(run: &str) -> v1::RunRequest {
-    v1::RunRequest { run: run.to_owned() }
+    v1::RunRequest { run: run.to_owned(), format_version: FORMAT_VERSION }
+}
+
+fn explain_refusal(status: tonic::Status) -> FarmError {
+    const TOO_OLD: &str = "the coordinator is too old for this run's rules, objective, target or patience, so \
+        nothing was submitted; upgrade the coordinator and its workers to this release of shopfarm, \
+        or use `shopfarm solve`";
+    match status.code() {
+        Code::Unimplemented => FarmError::new(ErrorKind::Conflict, TOO_OLD),
+        _ => status.into(),
+    }
 }
 
 fn explain_silence(remote: &Remote, error: FarmError) -> FarmError {

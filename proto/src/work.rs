@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use shopfarm_common::attempt::{Effort, Finding, Given, Outcome};
 use shopfarm_common::infeasible_subset::InfeasibleSubset;
-use shopfarm_common::objective::{Goal, ObjectiveValue};
+use shopfarm_common::objective::ObjectiveValue;
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::plan::Plan;
 use shopfarm_common::problem::Problem;
@@ -47,7 +47,13 @@ impl RunSpec {
     }
 
     pub fn minimizes(&self) -> bool {
-        self.options.goal == Goal::LeastMakespan
+        self.options.goal.minimizes()
+    }
+
+    /// Whether the run asks for nothing better: any valid schedule will do, or this meets the target.
+    pub fn is_success(&self, standing: ObjectiveValue) -> bool {
+        let meets_target = self.options.target.is_some_and(|target| standing.value <= target);
+        standing.is_on_time() && (meets_target || !self.minimizes())
     }
 
     /// Whether the attempts after a success are needless, or should be lent again with a tighter limit.
@@ -78,8 +84,16 @@ pub struct Lease {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Work {
-    Attempts { numbers: Range<u64>, given: Given, to_beat: Option<ObjectiveValue> },
-    Explain { conflict: InfeasibleSubset, closest: Option<Arc<Schedule>> },
+    Attempts {
+        numbers: Range<u64>,
+        given: Given,
+        to_beat: Option<ObjectiveValue>,
+    },
+    /// Without a conflict the run is about to end undecided, and only a closer schedule is sought.
+    Explain {
+        conflict: Option<InfeasibleSubset>,
+        closest: Option<Arc<Schedule>>,
+    },
 }
 
 /// How one attempt went. The rest of its record follows from its number and the plan.

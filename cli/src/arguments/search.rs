@@ -4,21 +4,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use clap::{Args, ValueEnum, ValueHint};
+use clap::{Args, ValueHint};
 use shopfarm_common::objective::Goal;
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::run::Submission;
 use shopfarm_common::strategy::Strategy;
-use shopfarm_formats::Loaded;
+use shopfarm_formats::{Loaded, read_target};
 
 use super::input::ReadArguments;
 use super::values::{self, TimeLimit};
 use crate::failure::Failure;
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Objective {
-    Makespan,
-}
+use crate::terminal;
 
 #[derive(Args)]
 pub struct SearchArguments {
@@ -49,8 +45,15 @@ struct Search {
     #[arg(long = "strategy", value_name = "S", default_value = "auto")]
     strategies: Vec<Strategy>,
     /// Keep improving until the schedule is proved best or time runs out; deadlines stay hard
-    #[arg(long, value_name = "WHAT")]
-    minimize: Option<Objective>,
+    /// [default: tardiness where a job has a due time]
+    #[arg(long, value_name = "WHAT", value_parser = values::objective())]
+    minimize: Option<Goal>,
+    /// End at the first schedule that is this good: a number, or a length or date where that fits
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    target: Option<String>,
+    /// Once there is a schedule, end after this long with no better one
+    #[arg(long, value_name = "SECONDS", value_parser = values::duration, allow_negative_numbers = true)]
+    patience: Option<Duration>,
     /// Begin from an earlier result (JSON, CSV or xlsx), whose reading options apply; a valid one
     /// is never made worse
     #[arg(long, value_name = "RESULT", value_hint = ValueHint::FilePath)]
@@ -61,7 +64,7 @@ struct Search {
     /// Go on after a schedule, to measure strategies; implies --reproducible
     #[arg(long)]
     keep_going: bool,
-    /// How long to spend shrinking a conflict, within the time limit
+    /// How long to spend on the conflict and the closest schedule, within the time limit
     #[arg(long, value_name = "SECONDS", default_value = "2")]
     #[arg(value_parser = values::duration, allow_negative_numbers = true)]
     explain_time: Duration,
@@ -71,13 +74,17 @@ impl SearchArguments {
     /// Reads the files.
     pub fn submission(&self, attempt_log: bool) -> Result<Submission, Failure> {
         let search = &self.search;
-        let (loaded, start) = match &search.start_from {
+        let (mut loaded, start) = match &search.start_from {
             Some(result) => {
                 let (loaded, start) = self.read.problem_and_start(&self.file, result)?;
                 (loaded, Some(Arc::new(start)))
             }
             None => (self.read.problem(&self.file)?, None),
         };
+        let (goal, note) = loaded.aim_at(search.minimize.unwrap_or_default());
+        note.inspect(|note| terminal::tell(note));
+        let target =
+            search.target.as_ref().map(|text| read_target(text, goal, &loaded.problem.time));
         let Loaded { mut problem, deadline, instance, read_with, .. } = loaded;
         let file_name = self.file.file_name().filter(|_| self.file != Path::new("-"));
         problem.name = problem.name.or(file_name.map(|name| name.to_string_lossy().into()));
@@ -88,9 +95,7 @@ impl SearchArguments {
             max_attempts: search.max_attempts,
             seed: search.seed,
             strategies: search.strategies.clone(),
-            goal: search
-                .minimize
-                .map_or(Goal::AnySchedule, |Objective::Makespan| Goal::LeastMakespan),
+            goal,
             reproducible: search.reproducible || search.keep_going,
             keep_going: search.keep_going,
             explain_time: search.explain_time,
@@ -98,8 +103,8 @@ impl SearchArguments {
             deadline,
             instance,
             read_with,
-            target: None,
-            patience: None,
+            target: target.transpose()?,
+            patience: search.patience,
         };
         Ok(Submission { problem: Arc::new(problem), options, start })
     }

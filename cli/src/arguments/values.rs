@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use jiff::{Span, SpanRelativeTo};
+use shopfarm_common::objective::Goal;
+use shopfarm_formats::goal_named;
 
 /// Far beyond any real use, and far from overflowing any clock.
 const LONGEST: Duration = Duration::from_secs(3650 * 24 * 3600);
@@ -21,6 +23,11 @@ where
     T: FromStr<Err = String> + Clone + Send + Sync + 'static,
 {
     PossibleValuesParser::new(names).try_map(|name| name.parse::<T>())
+}
+
+pub fn objective() -> impl TypedValueParser<Value = Goal> {
+    PossibleValuesParser::new(Goal::OBJECTIVES.map(|(name, _)| name))
+        .try_map(|name| goal_named(&name))
 }
 
 /// Seconds, or a length with units.

@@ -3,13 +3,12 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use serde_json::{Value, json};
 use shopfarm_common::objective::Goal;
 use shopfarm_formats::{Checked, printable};
 
-use crate::arguments::ReadArguments;
+use crate::arguments::{ReadArguments, values};
 use crate::failure::{Exit, Failure};
 use crate::report::figures::counted;
 use crate::terminal::{self, BAD, GOOD, paint};
@@ -30,20 +29,13 @@ pub struct Check {
     #[arg(value_hint = ValueHint::FilePath)]
     result: PathBuf,
     /// Score it by this objective, in place of the one that it records
-    #[arg(long, value_name = "WHAT", value_parser = objective())]
+    #[arg(long, value_name = "WHAT", value_parser = values::objective())]
     minimize: Option<Goal>,
     /// Print the verdict, or the error, as one JSON value
     #[arg(long)]
     json: bool,
     #[command(flatten)]
     read: ReadArguments,
-}
-
-fn objective() -> impl TypedValueParser<Value = Goal> {
-    PossibleValuesParser::new(Goal::OBJECTIVES.map(|(name, _)| name)).try_map(|name| {
-        let mut goals = Goal::OBJECTIVES.iter().filter(|(known, _)| *known == name);
-        goals.next().map(|&(_, goal)| goal).ok_or("it is no objective")
-    })
 }
 
 impl Check {

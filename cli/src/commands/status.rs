@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use clap::Args;
 use serde_json::{Value, json};
-use shopfarm_common::objective::as_time;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::run::{FarmStatus, Page, Progress, RunSummary};
 use shopfarm_common::time::Time;
-use shopfarm_formats::{printable, write_result_json};
+use shopfarm_formats::{StatisticsRecord, printable, spell_value, write_result_json};
 use shopfarm_proto::Client;
 
 use crate::arguments::ConnectionArguments;
@@ -75,12 +75,21 @@ async fn show_run(client: &Client, run: &str, json: bool) -> Result<(), Failure>
     }
     let mut value = run_json(&progress.summary);
     value["threads"] = progress.threads.into();
-    value["statistics"] = json!(progress.statistics.summary(&progress.options));
+    value["statistics"] = json!(StatisticsRecord::new(
+        &progress.statistics,
+        &progress.options,
+        &progress.summary.time
+    ));
     terminal::print_json(&value)
 }
 
 fn run_json(run: &RunSummary) -> Value {
     let number = |time: Option<Time>| serde_json::from_str::<Value>(&run.time.number(time?)).ok();
+    let scored = |value| serde_json::from_str::<Value>(&run.goal.number(value, &run.time)).ok();
+    let objective = run
+        .goal
+        .objective_name()
+        .map(|name| json!({"name": name, "value": run.value.and_then(scored)}));
     json!({
         "run": run.run,
         "status": run.status,
@@ -92,7 +101,8 @@ fn run_json(run: &RunSummary) -> Value {
         "elapsed_seconds": run.elapsed.as_secs_f64(),
         "attempts": run.attempts,
         "makespan": number(run.makespan),
-        "lower_bound": number(run.lower_bound.map(as_time)),
+        "objective": objective,
+        "lower_bound": run.lower_bound.and_then(scored),
         "max_lateness": number(run.max_lateness),
     })
 }
@@ -121,11 +131,16 @@ fn write_farm(out: &mut impl Write, farm: &FarmStatus) -> io::Result<()> {
         0 => writeln!(out, "No workers are connected. Start one with `shopfarm worker`.\n")?,
         _ => writeln!(out, "{workers}")?,
     }
+    let objective = |run: &RunSummary| {
+        let name = run.goal.objective_name().filter(|_| run.goal != Goal::LeastMakespan)?;
+        Some(format!("{name} {}", spell_value(run.goal, run.value?, &run.time)))
+    };
+    let has_objectives = farm.runs.iter().any(|run| objective(run).is_some());
     let header =
         ["run", "status", "name", "submitted", "operations", "time", "attempts", "makespan"];
-    let mut runs = Table::new(4, header);
+    let mut runs = Table::new(4, header.into_iter().chain(has_objectives.then_some("objective")));
     for run in &farm.runs {
-        runs.row([
+        let cells = [
             run.run.clone(),
             run.status.name().into(),
             run.name.clone().unwrap_or_default(),
@@ -134,7 +149,9 @@ fn write_farm(out: &mut impl Write, farm: &FarmStatus) -> io::Result<()> {
             seconds(run.elapsed.as_secs_f64()),
             whole(run.attempts),
             run.makespan.map(|makespan| run.time.moment(makespan)).unwrap_or_default(),
-        ]);
+        ];
+        let last = has_objectives.then(|| objective(run).unwrap_or_default());
+        runs.row(cells.into_iter().chain(last));
     }
     match farm.runs.len() {
         0 => writeln!(out, "No runs.")?,

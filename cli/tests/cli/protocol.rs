@@ -26,8 +26,8 @@ fn two_cuts() -> v1::SubmitRequest {
     let job = |name: &str| v1::Job {
         name: name.into(),
         operations: vec![cut.clone()],
-        release: 0,
         deadline: Some(20),
+        ..Default::default()
     };
     let problem = v1::Problem { jobs: vec![job("A"), job("B")], ..Default::default() };
     v1::SubmitRequest { problem: Some(problem), ..Default::default() }
@@ -35,7 +35,7 @@ fn two_cuts() -> v1::SubmitRequest {
 
 async fn result_of(runs: &mut RunsClient<Channel>, request: v1::SubmitRequest) -> v1::Result {
     let run = runs.submit(request).await.unwrap().into_inner().run;
-    let mut events = runs.follow(v1::RunRequest { run }).await.unwrap().into_inner();
+    let mut events = runs.follow(about(run)).await.unwrap().into_inner();
     loop {
         if let Some(run_event::Event::Result(result)) =
             events.message().await.unwrap().unwrap().event
@@ -43,6 +43,10 @@ async fn result_of(runs: &mut RunsClient<Channel>, request: v1::SubmitRequest) -
             return *result;
         }
     }
+}
+
+pub fn about(run: String) -> v1::RunRequest {
+    v1::RunRequest { run, ..Default::default() }
 }
 
 type Joined = (UnboundedSender<worker_message::Message>, Streaming<v1::CoordinatorMessage>);
@@ -123,9 +127,17 @@ async fn the_coordinator_validates_for_itself() {
         (|it| first_job(it).operations = vec![Default::default(); 2_000_001], "2000000 operations"),
         (|it| it.options.get_or_insert_default().strategies.push("luck".into()), "the choices are"),
         (|it| it.options.get_or_insert_default().explain_seconds = Some(f64::NAN), "0 or more"),
-        (|it| it.start = Some(v1::Spans { starts: vec![0], ends: vec![1] }), "1 entries for 2"),
         (
-            |it| it.start = Some(v1::Spans { starts: vec![0, 1], ends: vec![] }),
+            |it| {
+                it.start = Some(v1::Spans { starts: vec![0], ends: vec![1], ..Default::default() })
+            },
+            "1 entries for 2",
+        ),
+        (
+            |it| {
+                it.start =
+                    Some(v1::Spans { starts: vec![0, 1], ends: vec![], ..Default::default() })
+            },
             "2 starts and 0 ends",
         ),
     ];
@@ -140,8 +152,11 @@ async fn the_coordinator_validates_for_itself() {
         assert_eq!(refusal.code(), Code::InvalidArgument, "{refusal}");
         assert!(refusal.message().contains(cause), "{refusal}");
     }
-    let start =
-        Some(v1::Spans { starts: vec![i64::MAX, i64::MIN], ends: vec![i64::MIN, i64::MAX] });
+    let start = Some(v1::Spans {
+        starts: vec![i64::MAX, i64::MIN],
+        ends: vec![i64::MIN, i64::MAX],
+        ..Default::default()
+    });
     let options = Some(v1::Options {
         time_limit: Some(v1::options::TimeLimit::TimeLimitSeconds(f64::INFINITY)),
         max_attempts: Some(u64::MAX),
@@ -163,7 +178,8 @@ async fn a_wrong_schedule_is_rejected_and_logged_and_another_version_is_refused(
     let lie = async {
         while let Some(order) = orders.message().await.unwrap() {
             let Some(coordinator_message::Message::Lease(lease)) = order.message else { continue };
-            let overlap = v1::Spans { starts: vec![0, 5], ends: vec![10, 15] };
+            let overlap =
+                v1::Spans { starts: vec![0, 5], ends: vec![10, 15], ..Default::default() };
             let report = v1::Report {
                 lease: lease.id,
                 figures: vec![v1::Figures {

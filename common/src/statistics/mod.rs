@@ -7,6 +7,7 @@
 mod chance;
 mod forecast;
 mod histogram;
+mod improvements;
 mod summary;
 mod tally;
 
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 pub use self::chance::Chance;
 pub use self::forecast::{Caveat, FORECAST_THREADS, Forecast, ThreadForecast};
 pub use self::histogram::Histogram;
+pub use self::improvements::{Improvement, Improvements};
 pub use self::summary::{Figures, Outcomes, Quantiles, StrategySummary, Summary, WorkerSummary};
 pub use self::tally::{StrategyTally, Tally, Trials};
 use crate::attempt::{Attempt, Effort, Outcome};
@@ -120,6 +122,8 @@ pub struct Statistics {
     pub elapsed: Duration,
     pub finished: Batch,
     pub workers: BTreeMap<String, Tally>,
+    #[serde(default)]
+    pub improvements: Improvements,
 }
 
 impl Statistics {

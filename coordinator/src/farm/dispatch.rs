@@ -66,7 +66,7 @@ impl Farm {
 
     fn start_lease(&mut self, id: RunId) -> Option<()> {
         let run = self.runs.get(&id)?;
-        let explanation = run.explanation();
+        let explanation = run.explanation(self.now);
         if explanation.is_none()
             && (run.next_number().is_none() || self.opening_left(run).is_some())
         {
@@ -78,6 +78,24 @@ impl Farm {
             None => self.take_work(id, worker)?,
         };
         self.lend(id, worker, work, None);
+        Some(())
+    }
+
+    /// Frees a thread for an explanation that is due while the search has them all.
+    pub(super) fn make_way_for_explanation(&mut self, id: RunId) -> Option<()> {
+        let run = self.runs.get(&id).filter(|run| run.explanation(self.now).is_some())?;
+        if self.place(run, run.running_leases < self.fair_share(), &[]).is_some() {
+            return None;
+        }
+        let leases =
+            run.leases.iter().filter_map(|(_, lease)| Some((*lease, self.leases.get(lease)?)));
+        // The youngest has done least.
+        let (lease, successor) = (leases.filter(|(_, active)| active.behind.is_none()))
+            .max_by_key(|(_, active)| active.since)
+            .map(|(lease, active)| (lease, active.successor))?;
+        successor.inspect(|&successor| self.recall(successor));
+        self.count_as_cancelled(lease);
+        self.recall(lease);
         Some(())
     }
 
@@ -151,7 +169,7 @@ impl Farm {
         let latest = copies.last().filter(|_| copies.len() < MOST_COPIES)?;
         let allowance = match latest.kind {
             Kind::Batch => run.pace.time_for(&latest.numbers).saturating_mul(4),
-            Kind::Single | Kind::Explanation => Duration::from_millis(700),
+            Kind::Single | Kind::Explanation | Kind::Closest => Duration::from_millis(700),
         };
         if self.now - latest.since < allowance.saturating_add(Duration::from_millis(300)) {
             return None;
@@ -160,7 +178,7 @@ impl Farm {
         let may_overlap = latest.kind == Kind::Batch && run.running_leases < self.fair_share();
         let worker = self.place(run, may_overlap, &holders)?;
         let work = match latest.kind {
-            Kind::Explanation => run.explain_work()?,
+            Kind::Explanation | Kind::Closest => run.explain_work()?,
             _ => {
                 run.work(Some(run.ledger.rest_of(&latest.numbers)).filter(|rest| !rest.is_empty())?)
             }

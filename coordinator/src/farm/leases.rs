@@ -14,7 +14,16 @@ pub(crate) enum Kind {
     /// Short attempts, whose time can be foreseen.
     Batch,
     Single,
+    /// Of a proof: a smaller conflict, and a closer schedule.
     Explanation,
+    /// The same without a proof, for a run that is about to end undecided.
+    Closest,
+}
+
+impl Kind {
+    pub(crate) fn is_explanation(self) -> bool {
+        matches!(self, Self::Explanation | Self::Closest)
+    }
 }
 
 #[derive(Debug)]

@@ -34,7 +34,11 @@ impl Farm {
                     given.clone(),
                 )
             }
-            Work::Explain { .. } => (Kind::Explanation, 0..0, Given::default()),
+            Work::Explain { conflict, .. } => {
+                run.findings.hand_over_closest(!run.has_all_it_needs());
+                let kind = if conflict.is_some() { Kind::Explanation } else { Kind::Closest };
+                (kind, 0..0, Given::default())
+            }
         };
         if self.queued.remove(&id) {
             self.running.insert(id);

@@ -21,7 +21,7 @@ impl Farm {
         run.visited.insert(worker, true);
         let ceiling_before = run.ceiling();
 
-        let batch = run.absorb(active, &state.name, report);
+        let batch = run.absorb(self.now, active, &state.name, report);
         for outcome in Outcome::ALL {
             self.attempts[outcome as usize] += batch.count(outcome);
         }
@@ -32,6 +32,7 @@ impl Farm {
         if is_done && active.kind == Kind::Explanation {
             run.explain_until = Some(Duration::ZERO);
         }
+        run.is_closest_final |= is_done && active.kind.is_explanation();
         let has_lower_ceiling = run.ceiling() < ceiling_before;
         if is_done {
             self.retire(lease);
@@ -52,7 +53,7 @@ impl Farm {
         };
         let is_needless = |active: &ActiveLease| {
             let rest = run.ledger.rest_of(&active.numbers);
-            active.kind != Kind::Explanation && (rest.is_empty() || rest.start >= run.ceiling())
+            !active.kind.is_explanation() && (rest.is_empty() || rest.start >= run.ceiling())
         };
         let needless: Vec<LeaseId> = (suspects.into_iter())
             .filter(|lease| self.leases.get(lease).is_some_and(is_needless))

@@ -39,8 +39,10 @@ impl Farm {
     }
 
     pub(crate) fn next_tick(&self) -> Option<Timestamp> {
-        let waits =
-            self.running_runs().flat_map(|run| [run.time_left(self.now), self.opening_left(run)]);
+        let waits = self.running_runs().flat_map(|run| {
+            let search = run.search_left(self.now).filter(|left| !left.is_zero());
+            [run.time_left(self.now), search, self.opening_left(run)]
+        });
         let for_runs = waits.flatten().min().map(|wait| self.now.saturating_add(wait));
         for_runs.into_iter().chain(self.is_remote.then_some(self.next_sweep)).min()
     }
@@ -56,6 +58,7 @@ impl Farm {
         let running: Vec<RunId> = self.running.iter().copied().collect();
         for &id in &running {
             self.end_if_over(id);
+            self.make_way_for_explanation(id);
         }
         if !self.is_remote || self.now < self.next_sweep {
             return;

@@ -30,7 +30,7 @@ pub(crate) struct Load {
 impl Farm {
     pub(crate) fn progress(&self, now: Timestamp, run: RunId) -> Option<Progress> {
         let run = self.runs.get(&run)?;
-        let Statistics { cancelled, finished, workers, .. } = &run.statistics;
+        let Statistics { cancelled, finished, workers, improvements, .. } = &run.statistics;
         let are_few = workers.len() <= MOST_WORKERS_IN_PROGRESS;
         Some(Progress {
             summary: run.summary(now),
@@ -42,6 +42,7 @@ impl Farm {
                 cancelled: *cancelled,
                 elapsed: run.elapsed(now),
                 finished: finished.clone(),
+                improvements: improvements.clone(),
                 workers: if are_few { workers.clone() } else { Default::default() },
             },
         })

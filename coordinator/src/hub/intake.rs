@@ -7,7 +7,7 @@ use prost::bytes::Bytes;
 use sha2::{Digest, Sha256};
 use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::options::RunOptions;
-use shopfarm_common::problem::Problem;
+use shopfarm_common::problem::{Operation, Problem};
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::run::{RunSummary, Submission};
 use shopfarm_common::time::TimeScale;
@@ -34,13 +34,16 @@ struct Arrival {
     run: Run,
     encoded_problem: Bytes,
     problem_key: [u8; 32],
+    format_version: u32,
 }
 
 impl Arrival {
     fn new(run: Run, encoded_problem: Vec<u8>) -> Self {
         run.hash.get_or_init(|| run.spec.problem.hash());
         let problem_key = Sha256::digest(&encoded_problem).into();
-        Self { run, encoded_problem: encoded_problem.into(), problem_key }
+        let format_version =
+            run.spec.problem.format_version().max(run.spec.options.format_version());
+        Self { run, encoded_problem: encoded_problem.into(), problem_key, format_version }
     }
 }
 
@@ -110,7 +113,7 @@ impl Handle {
             (arrival.run.name().to_owned(), arrival.run.spec.problem.operation_count());
         self.check_room(operations)?;
         let parts = [(Part::Problem, &arrival.encoded_problem[..]), (Part::Request, request)];
-        store.insert(&arrival.run.identity, receipt.as_ref(), &parts)?;
+        store.insert(&arrival.run.identity, arrival.format_version, receipt.as_ref(), &parts)?;
         tracing::info!(
             run = name,
             number = arrival.run.identity.id,
@@ -137,7 +140,7 @@ impl Handle {
         Err(FarmError::new(ErrorKind::Exhausted, message))
     }
 
-    fn open(&self, Arrival { run, encoded_problem, problem_key }: Arrival) {
+    fn open(&self, Arrival { run, encoded_problem, problem_key, .. }: Arrival) {
         let (id, name, spec) = (run.identity.id, run.name().to_owned(), run.spec.clone());
         let (to_writer, ending) = oneshot::channel();
         let mut state = self.state();
@@ -199,8 +202,10 @@ fn check_texts(problem: &Problem, options: &RunOptions) -> Result<(), FarmError>
         return Err(FarmError::bad_input(format!("{field} is over {MOST_LABEL_BYTES} bytes")));
     }
     let of_jobs = problem.jobs.iter().map(|job| job.name.len() * job.operations.len());
-    let of_machines =
-        problem.operations().map(|operation| problem.machines[operation.machine].name.len());
+    let longest = |operation: &Operation| {
+        operation.alternatives().map(|it| problem.machines[it.machine].name.len()).max()
+    };
+    let of_machines = problem.operations().filter_map(longest);
     if of_jobs.chain(of_machines).sum::<usize>() > MOST_NAME_BYTES {
         return Err(FarmError::bad_input(format!(
             "the names of each operation's job and machine add up to over {} MiB, the limit",

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use shopfarm_common::run::Page;
+use shopfarm_common::run::{FORMAT_VERSION, Page, Submission};
 use shopfarm_proto::convert::encode_status;
 use shopfarm_proto::v1::run_event::Event;
 use shopfarm_proto::v1::runs_server::Runs;
-use shopfarm_proto::{FarmError, v1};
+use shopfarm_proto::{ErrorKind, FarmError, v1};
 use tokio::sync::mpsc::{self, Sender};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status};
@@ -26,10 +26,16 @@ impl Runs for RunsService {
     type GetAttemptLogStream = Stream<v1::AttemptLog>;
 
     async fn submit(&self, request: Request<v1::SubmitRequest>) -> Reply<v1::SubmitReply> {
+        self.submit_versioned(request.map(|it| v1::SubmitRequest { format_version: 1, ..it })).await
+    }
+
+    async fn submit_versioned(
+        &self,
+        request: Request<v1::SubmitRequest>,
+    ) -> Reply<v1::SubmitReply> {
         let mut request = request.into_inner();
         let id = std::mem::take(&mut request.request_id);
-        Ok(v1::SubmitReply { run: self.0.submit_once(id, move || request.try_into()).await? }
-            .into())
+        Ok(v1::SubmitReply { run: self.0.submit_once(id, move || decode(request)).await? }.into())
     }
 
     async fn follow(&self, request: Request<v1::RunRequest>) -> Reply<Self::FollowStream> {
@@ -52,8 +58,20 @@ impl Runs for RunsService {
     }
 
     async fn get_problem(&self, request: Request<v1::RunRequest>) -> Reply<v1::Problem> {
-        let problem = self.0.problem(&request.get_ref().run).await?;
-        Ok(Response::new(off_thread(move || Ok((&*problem).into())).await?))
+        let v1::RunRequest { run, format_version: readable } = request.into_inner();
+        let problem = self.0.problem(&run).await?;
+        let options = self.0.progress(&run).await?.options;
+        let encode = move || match problem.format_version().max(options.goal.format_version()) {
+            version if version <= readable.max(1) => Ok((&*problem).into()),
+            version => {
+                let message = format!(
+                    "run {run} has rules or an objective of format version {version}, which this client \
+                     would misread; upgrade shopfarm here, or set format_version in the request"
+                );
+                Err(FarmError::new(ErrorKind::Conflict, message))
+            }
+        };
+        Ok(Response::new(off_thread(encode).await?))
     }
 
     async fn get_attempt_log(
@@ -91,6 +109,26 @@ impl Runs for RunsService {
     async fn get_status(&self, request: Request<v1::StatusRequest>) -> Reply<v1::StatusReply> {
         let v1::StatusRequest { page_size, page } = request.into_inner();
         Ok(Response::new(self.0.status(Page { size: page_size, after: page }).await?.into()))
+    }
+}
+
+/// A request must own up to its version even where it need not, so that no program comes to rely
+/// on a call that an older coordinator would misread.
+fn decode(request: v1::SubmitRequest) -> Result<Submission, FarmError> {
+    let stated = request.format_version.max(1);
+    if stated > FORMAT_VERSION {
+        let message = format!(
+            "the run has format version {stated}, and this coordinator knows {FORMAT_VERSION}; \
+             upgrade the coordinator and its workers"
+        );
+        return Err(FarmError::new(ErrorKind::Conflict, message));
+    }
+    let submission = Submission::try_from(request)?;
+    match submission.format_version() {
+        used if used > stated => Err(FarmError::bad_input(format!(
+            "the run uses format version {used}; call SubmitVersioned with that format_version"
+        ))),
+        _ => Ok(submission),
     }
 }
 

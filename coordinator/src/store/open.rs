@@ -4,6 +4,7 @@ use std::fs::{DirBuilder, File, TryLockError};
 use std::path::Path;
 
 use rusqlite::Connection;
+use shopfarm_common::run::FORMAT_VERSION;
 use shopfarm_proto::{ErrorKind, FarmError};
 
 use super::database::{Cause, FILE_NAME, Store};
@@ -12,8 +13,9 @@ use super::space::{Reserve, free_bytes};
 
 /// "shop" in ASCII.
 const APPLICATION_ID: i32 = 0x7368_6F70;
-/// Covers the tables and the layout of what is in their blobs.
-const SCHEMA_VERSION: i32 = 1;
+/// Covers the tables and the layout of what is in their blobs. A store begins at 1, and rises to the
+/// format version of each run that it takes, so an older release opens it until it would misread it.
+const SCHEMA_VERSION: i32 = FORMAT_VERSION as i32;
 const ROOM_FOR_INDEX_BYTES: u64 = 256 << 10;
 
 const SCHEMA: &str = "
@@ -118,7 +120,7 @@ fn prepare(connection: &mut Connection) -> Result<(), Cause> {
         let transaction = connection.transaction()?;
         transaction.execute_batch(SCHEMA)?;
         transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
-        transaction.pragma_update(None, "user_version", SCHEMA_VERSION)?;
+        transaction.pragma_update(None, "user_version", 1)?;
         transaction.commit()?;
     }
     Ok(())

@@ -4,7 +4,7 @@ use rusqlite::{Transaction, params};
 use shopfarm_proto::work::RunId;
 use shopfarm_proto::{ErrorKind, FarmError, v1};
 
-use super::database::{Store, unreadable};
+use super::database::{Store, pragma, unreadable};
 use super::parts::{Part, SavedRun, Update, decode, from_json};
 use crate::farm::Identity;
 
@@ -18,10 +18,14 @@ impl Store {
     pub(crate) fn insert(
         &mut self,
         identity: &Identity,
+        format_version: u32,
         receipt: Option<&Receipt>,
         parts: &[(Part, &[u8])],
     ) -> Result<(), FarmError> {
         self.write(true, |transaction| {
+            if pragma(transaction, "user_version")? < format_version.into() {
+                transaction.pragma_update(None, "user_version", format_version)?;
+            }
             let (request_id, fingerprint) =
                 receipt.map(|receipt| (&receipt.request_id, &receipt.fingerprint)).unzip();
             let (id, submitted) = (identity.id as i64, identity.submitted_unix_ms as i64);

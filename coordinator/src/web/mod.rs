@@ -23,12 +23,13 @@ use self::guard::Guard;
 use crate::{Config, Handle};
 
 const SHELL: &str = include_str!("assets/index.html");
-const ASSETS: [(&str, &str, &str); 8] = [
+const ASSETS: [(&str, &str, &str); 9] = [
     ("/assets/icon.svg", "image/svg+xml", include_str!("assets/icon.svg")),
     ("/assets/page.css", "text/css", include_str!("assets/page.css")),
     ("/assets/main.js", SCRIPT, include_str!("assets/main.js")),
     ("/assets/chart.js", SCRIPT, include_str!("assets/chart.js")),
     ("/assets/farm.js", SCRIPT, include_str!("assets/farm.js")),
+    ("/assets/improvements.js", SCRIPT, include_str!("assets/improvements.js")),
     ("/assets/run.js", SCRIPT, include_str!("assets/run.js")),
     ("/assets/submit.js", SCRIPT, include_str!("assets/submit.js")),
     ("/assets/tools.js", SCRIPT, include_str!("assets/tools.js")),

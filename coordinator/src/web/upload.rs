@@ -12,7 +12,9 @@ use serde::Deserialize;
 use shopfarm_common::objective::Goal;
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::run::Submission;
-use shopfarm_formats::{MOST_FILE_BYTES, ReadOptions, Source, read_problem};
+use shopfarm_formats::{
+    MOST_FILE_BYTES, ReadOptions, Source, goal_named, read_problem, read_target,
+};
 use tokio_stream::StreamExt;
 
 use super::refusal::Refusal;
@@ -28,6 +30,8 @@ pub(super) struct Form {
     file: String,
     time_limit: Option<String>,
     minimize: Option<String>,
+    target: Option<String>,
+    patience: Option<String>,
     strategy: Option<String>,
     seed: Option<String>,
     deadline: Option<String>,
@@ -69,12 +73,13 @@ impl Form {
         let defaults = RunOptions::default();
         let mut options = RunOptions {
             time_limit: self.time_limit.as_deref().map_or(Ok(defaults.time_limit), time_limit)?,
-            goal: self.minimize.map_or(Goal::AnySchedule, |_| Goal::LeastMakespan),
+            patience: self.patience.as_deref().map(patience).transpose()?,
             strategies: parsed("strategy", self.strategy)?
                 .map_or(defaults.strategies, |one| vec![one]),
             seed: parsed("seed", self.seed)?.unwrap_or(defaults.seed),
             ..defaults
         };
+        let asked = self.minimize.as_deref().map_or(Ok(Goal::AnySchedule), goal_named)?;
         let columns = self.column.iter().flat_map(|text| text.lines());
         let reading = ReadOptions {
             columns: columns.filter(|line| !line.trim().is_empty()).map(Into::into).collect(),
@@ -91,6 +96,10 @@ impl Form {
         let mut loaded = read_problem(&Source::new(&title, bytes), &reading)
             .map_err(|error| error.to_string())?;
         loaded.problem.name.get_or_insert(title);
+        let (goal, note) = loaded.aim_at(asked);
+        loaded.notes.extend(note);
+        let target = self.target.map(|text| read_target(&text, goal, &loaded.problem.time));
+        (options.goal, options.target) = (goal, target.transpose().map_err(|it| it.to_string())?);
         (options.deadline, options.instance) = (loaded.deadline, loaded.instance);
         options.read_with = loaded.read_with;
         let submission = Submission { problem: Arc::new(loaded.problem), options, start: None };
@@ -109,10 +118,15 @@ fn time_limit(text: &str) -> Result<Option<Duration>, &'static str> {
     if text == "none" {
         return Ok(None);
     }
-    let seconds = text.parse().ok().filter(|seconds| (1e-3..=1e8).contains(seconds));
-    seconds
-        .map(|seconds| Some(Duration::from_secs_f64(seconds)))
-        .ok_or("the time limit is a number of seconds, or none")
+    seconds(text).map(Some).ok_or("the time limit is a number of seconds, or none")
+}
+
+fn patience(text: &str) -> Result<Duration, &'static str> {
+    seconds(text).ok_or("the patience is a number of seconds")
+}
+
+fn seconds(text: &str) -> Option<Duration> {
+    text.parse().ok().filter(|seconds| (1e-3..=1e8).contains(seconds)).map(Duration::from_secs_f64)
 }
 
 #[cfg(test)]

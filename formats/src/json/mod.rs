@@ -7,6 +7,7 @@ mod problem;
 mod public;
 pub mod record;
 mod shop;
+mod statistics;
 mod version;
 mod walk;
 mod write_problem;
@@ -15,6 +16,7 @@ mod write_shop;
 mod writer;
 
 pub use self::problem::{read_problem, read_time_scale};
+pub use self::statistics::StatisticsRecord;
 pub use self::version::check_version;
 pub use self::write_problem::write_problem_json;
 pub use self::write_result::write_result_json;

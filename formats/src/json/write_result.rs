@@ -12,6 +12,7 @@ use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
 
 use super::record::{ConflictRecord, LatenessRecord, Number, OptionsRecord, WinnerRecord};
+use super::statistics::StatisticsRecord;
 use super::writer::{Writer, machine_names};
 use crate::score::Score;
 
@@ -50,7 +51,11 @@ pub fn write_result_json(
         write_closest(json.top_key("closest")?, problem, closest)?;
     }
     json.top_field("winner", result.winner.as_ref().map(|won| WinnerRecord::new(won, scale)))?;
-    json.top_key("statistics")?.value(&result.statistics.summary(&result.options))?;
+    json.top_key("statistics")?.value(&StatisticsRecord::new(
+        &result.statistics,
+        &result.options,
+        scale,
+    ))?;
     json.top_key("options")?.value(&OptionsRecord::new(&result.options, scale))?;
     json.top_key("search_version")?.value(&result.search_version)?;
     json.top_key("problem_hash")?.value(&result.problem_hash.to_string())?;

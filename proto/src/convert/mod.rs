@@ -4,10 +4,15 @@
 //! wherever a message can be malformed; it does not judge whether a problem or schedule is valid.
 
 mod fields;
+mod names;
+mod objective;
+mod operation;
 mod options;
 mod problem;
 mod progress;
 mod result;
+mod schedule;
+mod shop;
 mod statistics;
 mod work;
 

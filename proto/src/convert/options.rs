@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use shopfarm_common::objective::Goal;
 use shopfarm_common::options::RunOptions;
-use shopfarm_common::problem::Problem;
+use shopfarm_common::problem::{MaxDuration, Problem};
 use shopfarm_common::run::Submission;
 
+use super::objective::{decode_goal, encode_goal, encode_value, optional_value};
 use super::{duration, required, strategy};
 use crate::v1::options::TimeLimit;
 use crate::{FarmError, v1};
@@ -22,6 +22,9 @@ impl From<&Submission> for v1::SubmitRequest {
             options: Some((&submission.options).into()),
             start: submission.start.as_deref().map(Into::into),
             request_id: String::new(),
+            format_version: Some(submission.format_version())
+                .filter(|&version| version > 1)
+                .unwrap_or(0),
         }
     }
 }
@@ -30,18 +33,34 @@ impl TryFrom<v1::SubmitRequest> for Submission {
     type Error = FarmError;
 
     fn try_from(request: v1::SubmitRequest) -> Result<Self, FarmError> {
-        let options = RunOptions::try_from(request.options.unwrap_or_default())?;
+        let mut options = RunOptions::try_from(request.options.unwrap_or_default())?;
         if options.read_with.iter().map(|it| it.len() + 1).sum::<usize>() > MOST_READ_WITH_BYTES {
             return Err(FarmError::bad_input(format!(
                 "read_with is over {MOST_READ_WITH_BYTES} bytes"
             )));
         }
-        let mut problem = Problem::try_from(required(request.problem, "problem")?)?;
+        let problem = required(request.problem, "problem")?;
+        let lists_machines = !problem.machines.is_empty();
+        let mut problem = Problem::try_from(problem)?;
+        normalise(&mut problem, lists_machines);
         if let Some(deadline) = options.deadline {
             problem.impose_deadline(deadline);
         }
+        options.goal = options.goal.apply_to(&mut problem, options.deadline).goal;
         let start = request.start.map(TryInto::try_into).transpose()?.map(Arc::new);
         Ok(Self { problem: Arc::new(problem), options, start })
+    }
+}
+
+/// As a reader would, but machines keep their order where the client gave one, or where the first
+/// release kept it. A problem that is not valid is left for the coordinator to refuse.
+fn normalise(problem: &mut Problem, lists_machines: bool) {
+    let may_reorder = !lists_machines && problem.format_version() > 1;
+    let may_have_idle_maxima =
+        (problem.operations().flat_map(|operation| operation.alternatives()))
+            .any(|it| it.max_duration == MaxDuration::AtMost(it.duration));
+    if (may_reorder || may_have_idle_maxima) && problem.validate().is_ok() {
+        if may_reorder { problem.normalise() } else { problem.drop_idle_maxima() }
     }
 }
 
@@ -62,6 +81,8 @@ impl From<&RunOptions> for v1::Options {
             deadline: options.deadline,
             instance: options.instance.clone(),
             read_with: options.read_with.clone(),
+            target: encode_value(options.target),
+            patience_seconds: options.patience.map(|patience| patience.as_secs_f64()),
         }
     }
 }
@@ -95,23 +116,11 @@ impl TryFrom<v1::Options> for RunOptions {
             deadline: options.deadline,
             instance: options.instance,
             read_with: options.read_with,
-            target: None,
-            patience: None,
+            target: optional_value(options.target, "target")?,
+            patience: options
+                .patience_seconds
+                .map(|it| duration(it, "patience_seconds"))
+                .transpose()?,
         })
-    }
-}
-
-pub(super) fn encode_goal(goal: Goal) -> i32 {
-    match goal {
-        Goal::AnySchedule => v1::Goal::AnySchedule.into(),
-        _ => v1::Goal::LeastMakespan.into(),
-    }
-}
-
-pub(super) fn decode_goal(number: i32) -> Result<Goal, FarmError> {
-    match v1::Goal::try_from(number) {
-        Ok(v1::Goal::AnySchedule) => Ok(Goal::AnySchedule),
-        Ok(v1::Goal::LeastMakespan) => Ok(Goal::LeastMakespan),
-        Err(_) => Err(FarmError::bad_input(format!("there is no goal number {number}"))),
     }
 }

@@ -1,45 +1,36 @@
-//! Problems and bare schedules.
+//! Problems.
 
-use std::collections::HashMap;
-
-use shopfarm_common::problem::MaxDuration;
-use shopfarm_common::problem::{Job, MachineIndex, Operation, Problem};
-use shopfarm_common::schedule::{Schedule, Span};
+use shopfarm_common::problem::{Job, Problem, Weight};
 use shopfarm_common::time::TimeScale;
 
-use crate::v1::operation::Longest;
+use super::operation::{Decoder, encode_operation};
+use super::shop::{
+    decode_calendar, decode_machines, decode_setup, encode_calendar, encode_machine, encode_setup,
+};
 use crate::{FarmError, v1};
 
 impl From<&Problem> for v1::Problem {
     fn from(problem: &Problem) -> Self {
-        let operation = |operation: &Operation| v1::Operation {
-            machine: problem
-                .machines
-                .get(operation.machine)
-                .map(|it| it.name.clone())
-                .unwrap_or_default(),
-            duration: operation.duration,
-            longest: match operation.max_duration.without_pauses(operation.duration) {
-                Some(longest) if longest == operation.duration => None,
-                Some(longest) => Some(Longest::MaxDuration(longest)),
-                None => Some(Longest::UnlimitedDuration(true)),
-            },
-            min_wait: operation.min_wait,
-            max_wait: operation.max_wait,
-            name: operation.name.as_deref().map(Into::into),
-            step_label: operation.step_label.as_deref().map(Into::into),
+        // Every field is named, so that no new one is left behind.
+        let Problem { name, time, machines, calendars, families, setups, jobs, whole: _ } = problem;
+        let job = |Job { name, release, deadline, due, weight, operations }: &Job| v1::Job {
+            name: name.clone(),
+            operations: operations.iter().map(|it| encode_operation(it, problem)).collect(),
+            release: *release,
+            deadline: *deadline,
+            due: *due,
+            weight_millionths: (*weight != Weight::ONE).then_some(weight.millionths),
         };
-        let job = |job: &Job| v1::Job {
-            name: job.name.clone(),
-            operations: job.operations.iter().map(operation).collect(),
-            release: job.release,
-            deadline: job.deadline,
-        };
+        let described = machines.iter().filter(|machine| !machine.is_plain());
         Self {
-            name: problem.name.clone(),
-            jobs: problem.jobs.iter().map(job).collect(),
-            time: Some((&problem.time).into()),
-            machines: problem.machines.iter().map(|it| it.name.clone()).collect(),
+            name: name.clone(),
+            jobs: jobs.iter().map(job).collect(),
+            time: Some(time.into()),
+            machines: machines.iter().map(|machine| machine.name.clone()).collect(),
+            machine_rules: described.map(|machine| encode_machine(machine, problem)).collect(),
+            calendars: calendars.iter().map(encode_calendar).collect(),
+            setups: setups.iter().map(|setup| encode_setup(setup, problem)).collect(),
+            families: families.clone(),
         }
     }
 }
@@ -48,59 +39,43 @@ impl TryFrom<v1::Problem> for Problem {
     type Error = FarmError;
 
     fn try_from(problem: v1::Problem) -> Result<Self, FarmError> {
-        let mut machines = problem.machines;
-        let mut places: HashMap<String, MachineIndex> = machines.iter().cloned().zip(0..).collect();
-        let mut jobs = Vec::with_capacity(problem.jobs.len());
-        for (number, job) in (1..).zip(problem.jobs) {
-            let mut operations = Vec::with_capacity(job.operations.len());
-            for (step, mut operation) in (1..).zip(job.operations) {
-                let name = std::mem::take(&mut operation.machine);
-                if name.is_empty() && !places.contains_key(&name) {
-                    let message = format!("job {number}, step {step}: machine is missing");
-                    return Err(FarmError::bad_input(message));
-                }
-                let machine = *places.entry(name).or_insert_with_key(|name| {
-                    machines.push(name.clone());
-                    machines.len() - 1
-                });
-                operations.push(decode_operation(operation, machine));
-            }
-            jobs.push(Job {
-                name: job.name,
-                release: job.release,
-                deadline: job.deadline,
-                operations,
-                ..Job::default()
-            });
-        }
-        Ok(Self {
-            name: problem.name,
-            time: problem.time.unwrap_or_default().into(),
-            machines: machines.into_iter().map(Into::into).collect(),
-            jobs,
-            ..Self::default()
-        })
+        decode_problem(problem).map_err(FarmError::bad_input)
     }
 }
 
-fn decode_operation(operation: v1::Operation, machine: MachineIndex) -> Operation {
-    Operation {
-        name: operation.name.map(Into::into),
-        step_label: operation.step_label.map(Into::into),
-        machine,
-        duration: operation.duration,
-        rules: Default::default(),
-        max_duration: MaxDuration::from_longest(
-            match operation.longest {
-                Some(Longest::MaxDuration(longest)) => Some(longest),
-                Some(Longest::UnlimitedDuration(true)) => None,
-                Some(Longest::UnlimitedDuration(false)) | None => Some(operation.duration),
-            },
-            operation.duration,
-        ),
-        min_wait: operation.min_wait,
-        max_wait: operation.max_wait,
+fn decode_problem(problem: v1::Problem) -> Result<Problem, String> {
+    let v1::Problem { name, jobs, time, machines, machine_rules, calendars, setups, families } =
+        problem;
+    let mut decoder = Decoder::new(machines, families, &jobs);
+    let job = |(job, number): (_, usize)| {
+        decode_job(job, &mut decoder).map_err(|cause| format!("job {number}, {cause}"))
+    };
+    let jobs = jobs.into_iter().zip(1..).map(job).collect::<Result<_, _>>()?;
+    let Decoder { mut machines, mut families, .. } = decoder;
+    let setups =
+        setups.into_iter().map(|it| decode_setup(it, &mut machines, &mut families)).collect();
+    let calendars: Vec<_> = calendars.into_iter().map(decode_calendar).collect::<Result<_, _>>()?;
+    Ok(Problem {
+        name,
+        time: time.unwrap_or_default().into(),
+        machines: decode_machines(machines, machine_rules, &calendars, &mut families)?,
+        calendars,
+        families: families.list,
+        setups,
+        jobs,
+        whole: None,
+    })
+}
+
+fn decode_job(job: v1::Job, decoder: &mut Decoder) -> Result<Job, String> {
+    let v1::Job { name, operations: steps, release, deadline, due, weight_millionths } = job;
+    let mut operations = Vec::with_capacity(steps.len());
+    for (step, operation) in (1..).zip(steps) {
+        operations
+            .push(decoder.operation(operation).map_err(|cause| format!("step {step}: {cause}"))?);
     }
+    let weight = weight_millionths.map_or(Weight::ONE, |millionths| Weight { millionths });
+    Ok(Job { name, release, deadline, due, weight, operations })
 }
 
 impl From<&TimeScale> for v1::TimeScale {
@@ -113,27 +88,5 @@ impl From<&TimeScale> for v1::TimeScale {
 impl From<v1::TimeScale> for TimeScale {
     fn from(v1::TimeScale { decimals, unit, origin, notation }: v1::TimeScale) -> Self {
         Self { decimals: decimals.try_into().unwrap_or(u8::MAX), unit, origin, notation }
-    }
-}
-
-impl From<&Schedule> for v1::Spans {
-    fn from(schedule: &Schedule) -> Self {
-        let (starts, ends) = schedule.spans.iter().map(|span| (span.start, span.end)).unzip();
-        Self { starts, ends }
-    }
-}
-
-impl TryFrom<v1::Spans> for Schedule {
-    type Error = FarmError;
-
-    fn try_from(v1::Spans { starts, ends }: v1::Spans) -> Result<Self, FarmError> {
-        if starts.len() != ends.len() {
-            let message = format!("a schedule has {} starts and {} ends", starts.len(), ends.len());
-            return Err(FarmError::bad_input(message));
-        }
-        Ok(Self {
-            spans: starts.into_iter().zip(ends).map(|(start, end)| Span { start, end }).collect(),
-            assignments: Vec::new(),
-        })
     }
 }

@@ -1,9 +1,10 @@
 //! What can be seen of runs and workers.
 
-use shopfarm_common::objective::as_time;
+use shopfarm_common::objective::Goal;
 use shopfarm_common::result::Status;
 use shopfarm_common::run::{FarmStatus, Progress, RunSummary, WorkerStatus};
 
+use super::objective::{decode_goal, encode_objective, optional_value};
 use super::{duration, each, required};
 use crate::{FarmError, v1};
 
@@ -28,6 +29,8 @@ pub fn decode_status(number: i32) -> Result<Status, FarmError> {
 
 impl From<&RunSummary> for v1::RunSummary {
     fn from(summary: &RunSummary) -> Self {
+        let (lower_bound, objective) =
+            encode_objective(summary.goal, [summary.value, summary.lower_bound], &summary.time);
         Self {
             run: summary.run.clone(),
             name: summary.name.clone(),
@@ -41,7 +44,8 @@ impl From<&RunSummary> for v1::RunSummary {
             time_limit_seconds: summary.time_limit.map(|limit| limit.as_secs_f64()),
             attempts: summary.attempts,
             makespan: summary.makespan,
-            lower_bound: summary.lower_bound.map(as_time),
+            lower_bound,
+            objective,
             max_lateness: summary.max_lateness,
         }
     }
@@ -52,6 +56,21 @@ impl TryFrom<v1::RunSummary> for RunSummary {
 
     fn try_from(summary: v1::RunSummary) -> Result<Self, FarmError> {
         let time_limit = summary.time_limit_seconds;
+        let (goal, value, lower_bound) =
+            match summary.objective.map(|it| (decode_goal(it.goal), it)) {
+                Some((Ok(goal), objective)) => (
+                    goal,
+                    optional_value(objective.value, "value")?,
+                    optional_value(objective.lower_bound, "lower_bound")?,
+                ),
+                None if summary.lower_bound.is_some() => (
+                    Goal::LeastMakespan,
+                    summary.makespan.map(Into::into),
+                    summary.lower_bound.map(Into::into),
+                ),
+                // A later release's goal must not keep a client from listing the runs.
+                Some((Err(_), _)) | None => (Goal::AnySchedule, None, None),
+            };
         Ok(Self {
             run: summary.run,
             name: summary.name,
@@ -67,7 +86,9 @@ impl TryFrom<v1::RunSummary> for RunSummary {
                 .transpose()?,
             attempts: summary.attempts,
             makespan: summary.makespan,
-            lower_bound: summary.lower_bound.map(Into::into),
+            goal,
+            value,
+            lower_bound,
             max_lateness: summary.max_lateness,
         })
     }

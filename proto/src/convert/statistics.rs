@@ -5,9 +5,11 @@ use std::time::Duration;
 use shopfarm_common::attempt::{Effort, Outcome};
 use shopfarm_common::run::AttemptRow;
 use shopfarm_common::statistics::{
-    AttemptRecord, Batch, Histogram, Statistics, StrategyTally, Tally, Trials,
+    AttemptRecord, Batch, Histogram, Improvement, Improvements, Statistics, StrategyTally, Tally,
+    Trials,
 };
 
+use super::objective::{encode_value, optional_value, value};
 use super::{duration, each, required, strategy};
 use crate::work::Figures;
 use crate::{FarmError, v1};
@@ -101,6 +103,7 @@ impl From<&Statistics> for v1::Statistics {
             outcomes: Some(encode_outcomes(Outcome::ALL.map(|outcome| statistics.count(outcome)))),
             strategies: statistics.finished.strategies.iter().map(strategy).collect(),
             workers: statistics.workers.iter().map(worker).collect(),
+            improvements: statistics.improvements.0.iter().map(Into::into).collect(),
         }
     }
 }
@@ -116,6 +119,27 @@ impl TryFrom<v1::Statistics> for Statistics {
             elapsed: duration(statistics.elapsed_seconds, "elapsed_seconds")?,
             finished: Batch { strategies: each(statistics.strategies)? },
             workers: statistics.workers.into_iter().map(worker).collect(),
+            improvements: Improvements(each(statistics.improvements)?),
+        })
+    }
+}
+
+impl From<&Improvement> for v1::Improvement {
+    fn from(&Improvement { elapsed, value, lower_bound, attempt }: &Improvement) -> Self {
+        let (seconds, lower_bound) = (elapsed.as_secs_f64(), encode_value(lower_bound));
+        Self { seconds, value: value.to_string(), lower_bound, attempt }
+    }
+}
+
+impl TryFrom<v1::Improvement> for Improvement {
+    type Error = FarmError;
+
+    fn try_from(improvement: v1::Improvement) -> Result<Self, FarmError> {
+        Ok(Self {
+            elapsed: duration(improvement.seconds, "seconds")?,
+            value: value(&improvement.value, "value")?,
+            lower_bound: optional_value(improvement.lower_bound, "lower_bound")?,
+            attempt: improvement.attempt,
         })
     }
 }

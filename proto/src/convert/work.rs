@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use shopfarm_common::attempt::Finding;
 use shopfarm_common::objective::ObjectiveValue;
-use shopfarm_common::objective::as_time;
 use shopfarm_common::schedule::Schedule;
 
+use super::objective::value;
 use super::{each, required};
 use crate::v1::coordinator_message::Message;
 use crate::work::{Lease, Report, RunId, Work, WorkerCommand};
@@ -39,13 +39,12 @@ impl From<&Lease> for v1::Lease {
                 first: numbers.start,
                 end: numbers.end,
                 given: Some(given.into()),
-                to_beat: to_beat.map(|it| v1::Standing {
-                    max_lateness: it.max_lateness,
-                    makespan: as_time(it.value),
+                to_beat: to_beat.map(|ObjectiveValue { max_lateness, late_jobs, value }| {
+                    v1::Standing { max_lateness, late_jobs, value: value.to_string(), makespan: 0 }
                 }),
             }),
             Work::Explain { conflict, closest } => v1::lease::Work::Explain(v1::Explain {
-                conflict: Some(conflict.into()),
+                conflict: conflict.as_ref().map(Into::into),
                 closest: closest.as_deref().map(Into::into),
             }),
         };
@@ -67,17 +66,24 @@ impl TryFrom<v1::Lease> for Lease {
             v1::lease::Work::Attempts(attempts) => Work::Attempts {
                 numbers: attempts.first..attempts.end,
                 given: attempts.given.unwrap_or_default().try_into()?,
-                to_beat: (attempts.to_beat).map(|v1::Standing { max_lateness, makespan }| {
-                    ObjectiveValue { max_lateness, late_jobs: 0, value: makespan.into() }
-                }),
+                to_beat: attempts.to_beat.map(TryInto::try_into).transpose()?,
             },
             v1::lease::Work::Explain(explain) => Work::Explain {
-                conflict: required(explain.conflict, "conflict")?.into(),
+                conflict: explain.conflict.map(Into::into),
                 closest: explain.closest.map(Schedule::try_from).transpose()?.map(Arc::new),
             },
         };
         let report_interval = Duration::from_micros(lease.report_microseconds);
         Ok(Self { id: lease.id, run: lease.run_number, after: lease.after, report_interval, work })
+    }
+}
+
+impl TryFrom<v1::Standing> for ObjectiveValue {
+    type Error = FarmError;
+
+    fn try_from(standing: v1::Standing) -> Result<Self, FarmError> {
+        let v1::Standing { max_lateness, late_jobs, .. } = standing;
+        Ok(Self { max_lateness, late_jobs, value: value(&standing.value, "value")? })
     }
 }
 
@@ -87,7 +93,10 @@ impl From<&Report> for v1::Report {
             attempt: *attempt,
             finding: Some(match finding {
                 Finding::Schedule(schedule) => v1::finding::Finding::Schedule(schedule.into()),
-                Finding::LowerBound(bound) => v1::finding::Finding::LowerBound(as_time(*bound)),
+                Finding::LowerBound(bound) => (*bound).try_into().map_or_else(
+                    |_| v1::finding::Finding::WideLowerBound(bound.to_string()),
+                    v1::finding::Finding::LowerBound,
+                ),
                 Finding::InfeasibleSubset(conflict) => {
                     v1::finding::Finding::Conflict(conflict.into())
                 }
@@ -111,6 +120,9 @@ impl TryFrom<v1::Report> for Report {
             let finding = match required(finding, "finding")? {
                 v1::finding::Finding::Schedule(spans) => Finding::Schedule(spans.try_into()?),
                 v1::finding::Finding::LowerBound(bound) => Finding::LowerBound(bound.into()),
+                v1::finding::Finding::WideLowerBound(bound) => {
+                    Finding::LowerBound(value(&bound, "wide_lower_bound")?)
+                }
                 v1::finding::Finding::Conflict(conflict) => {
                     Finding::InfeasibleSubset(conflict.into())
                 }

@@ -66,7 +66,7 @@ impl LeaseRunner<'_> {
                 let explain = || {
                     shopfarm_solver::explain(
                         &run.prepared,
-                        Some(conflict),
+                        conflict.as_ref(),
                         closest.as_deref(),
                         self,
                     )

@@ -24,8 +24,10 @@ pub(super) struct Reporter<'a> {
     next: Report,
     /// The best of the run, and of this lease's earlier attempts.
     to_beat: Option<ObjectiveValue>,
-    /// Where any valid schedule will do, one from each lease is enough.
+    /// Where any valid schedule will do, or any that meets the target, one from each lease is enough.
     has_succeeded: bool,
+    /// Only an attempt may win a run, since only an attempt can be replayed.
+    wants_only_late: bool,
     /// The present attempt's best, with whether it has been sent.
     schedule: Option<(Schedule, ObjectiveValue, bool)>,
     lower_bound: Option<(Value, bool)>,
@@ -48,6 +50,7 @@ impl<'a> Reporter<'a> {
             next: Report { lease: lease.id, first_attempt, ..Report::default() },
             to_beat,
             has_succeeded: false,
+            wants_only_late: matches!(lease.work, Work::Explain { conflict: None, .. }),
             schedule: None,
             lower_bound: None,
             conflict: None,
@@ -62,7 +65,8 @@ impl<'a> Reporter<'a> {
                 let held = self.schedule.as_ref().map(|&(_, held, _)| held);
                 if self.is_news(value) && held.is_none_or(|held| value < held) {
                     let has_valid = held.or(self.to_beat).is_some_and(ObjectiveValue::is_on_time);
-                    self.is_urgent |= value.is_on_time() && !has_valid;
+                    self.is_urgent |=
+                        value.is_on_time() && !has_valid || self.spec.is_success(value);
                     self.schedule = Some((schedule, value, false));
                 }
             }
@@ -76,8 +80,13 @@ impl<'a> Reporter<'a> {
     }
 
     fn is_news(&self, value: ObjectiveValue) -> bool {
+        // The first to meet the target stands, or the result would depend on when reports go out.
+        let is_met =
+            |(_, held, _): &(_, _, _)| self.spec.minimizes() && self.spec.is_success(*held);
         self.to_beat.is_none_or(|to_beat| value < to_beat)
-            && !(value.is_on_time() && self.has_succeeded)
+            && !(self.spec.is_success(value) && self.has_succeeded)
+            && !(value.is_on_time() && self.wants_only_late)
+            && !self.schedule.as_ref().is_some_and(is_met)
     }
 
     /// Returns the outcome as it is reported.
@@ -112,7 +121,7 @@ impl<'a> Reporter<'a> {
         let mut findings = [None, None, self.conflict.take().map(Finding::InfeasibleSubset)];
         findings[1] = self.lower_bound.take().map(|(bound, _)| Finding::LowerBound(bound));
         if let Some((schedule, value, _)) = self.schedule.take() {
-            if value.is_on_time() && !self.spec.minimizes() {
+            if self.spec.is_success(value) {
                 self.has_succeeded = true;
             } else {
                 self.to_beat = Some(value);

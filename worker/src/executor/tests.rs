@@ -132,6 +132,19 @@ fn only_the_latest_offer_goes_but_a_first_valid_one_goes_at_once() {
 }
 
 #[test]
+fn the_first_schedule_that_meets_the_target_goes_at_once_and_stands() {
+    let (mut spec, now) = (one_job(Goal::LeastMakespan), Instant::now());
+    spec.options.target = Some(50);
+    let mut reporter = Reporter::new(&spec, &lease(10, 1, None), now);
+    let sent = [70, 60, 50, 40].map(|end| {
+        reporter.offer(Finding::Schedule(ending_at(end)));
+        reporter.take_if_due(now).is_some()
+    });
+    assert_eq!(sent, [true, false, true, false]);
+    assert_eq!(reporter.finish().findings, [(0, Finding::Schedule(ending_at(50)))]);
+}
+
+#[test]
 fn successes_after_the_first_are_checked_here_and_not_sent() {
     let spec = one_job(Goal::AnySchedule);
     let mut reporter = Reporter::new(&spec, &lease(10, 3, None), Instant::now());

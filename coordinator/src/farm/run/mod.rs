@@ -1,5 +1,6 @@
 //! One open run: what it has found, what it lends next, and when it is over.
 
+mod ending;
 mod findings;
 mod reports;
 mod sizing;

@@ -1,14 +1,16 @@
 //! What a run keeps of a report.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use shopfarm_common::attempt::{Finding, Outcome};
 use shopfarm_common::result::Winner;
 use shopfarm_common::run::AttemptRow;
-use shopfarm_common::statistics::{AttemptRecord, Batch};
+use shopfarm_common::statistics::{AttemptRecord, Batch, Improvement};
 use shopfarm_proto::work::{Figures, Report};
 
 use super::state::Run;
+use crate::farm::clock::Timestamp;
 use crate::farm::leases::{ActiveLease, Kind};
 use crate::farm::planted::{Fault, planted};
 
@@ -16,6 +18,7 @@ impl Run {
     /// Keeps what is new and sound in a report. Returns the attempts that it newly finishes.
     pub(crate) fn absorb(
         &mut self,
+        now: Timestamp,
         active: &mut ActiveLease,
         worker: &Arc<str>,
         report: Report,
@@ -39,6 +42,7 @@ impl Run {
                 rejected.push(number);
                 active.discredited = Some(number);
             }
+            self.note_improvement(self.elapsed(now), Some(number));
         }
 
         let end = first.saturating_add(figures.len() as u64).min(active.numbers.end);
@@ -87,18 +91,16 @@ impl Run {
         finding: Finding,
         claimed_valid: bool,
     ) -> Result<(), String> {
-        let (rank, finder) = if active.kind == Kind::Explanation {
-            let Some(proof) = &self.findings.proof else { return Ok(()) };
-            (u64::MAX, proof.finder.clone())
-        } else if active.numbers.contains(&number) {
-            let attempt = self.spec.plan.attempt(number, &active.given);
-            (number, Winner { attempt, worker: worker.to_owned() })
-        } else {
+        if active.kind.is_explanation() {
+            return self.add_explanation(finding);
+        } else if !active.numbers.contains(&number) {
             return Err("the attempt is not of its lease".into());
-        };
+        }
+        let attempt = self.spec.plan.attempt(number, &active.given);
+        let finder = Winner { attempt, worker: worker.to_owned() };
         match finding {
             Finding::Schedule(schedule) => {
-                let source = (Some(rank), Some(finder));
+                let source = (Some(number), Some(finder));
                 self.findings.add_schedule(&self.spec, Arc::new(schedule), source, claimed_valid)
             }
             Finding::LowerBound(bound) => self.findings.add_lower_bound(bound),
@@ -106,6 +108,34 @@ impl Run {
                 self.findings.add_conflict(&self.spec.problem, conflict, finder)
             }
         }
+    }
+
+    fn add_explanation(&mut self, finding: Finding) -> Result<(), String> {
+        match (finding, &self.findings.proof) {
+            (Finding::Schedule(schedule), _) => {
+                self.findings.add_closer(&self.spec, Arc::new(schedule))
+            }
+            (Finding::InfeasibleSubset(conflict), Some(proof)) => {
+                let finder = proof.finder.clone();
+                self.findings.add_conflict(&self.spec.problem, conflict, finder)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Called whenever the best value or the lower bound may have moved.
+    pub(super) fn note_improvement(&mut self, elapsed: Duration, attempt: Option<u64>) {
+        let Some(value) = self.best_value() else { return };
+        let improvements = &mut self.statistics.improvements;
+        if improvements.0.last().is_none_or(|last| value < last.value) {
+            self.improved_at = Some(elapsed);
+        }
+        improvements.record(Improvement {
+            elapsed,
+            value,
+            lower_bound: self.findings.lower_bound,
+            attempt,
+        });
     }
 
     /// A success counts only beside a schedule, and a proof only beside a conflict.

@@ -118,17 +118,6 @@ impl Run {
         let share = share.clamp(Duration::from_micros(500), 5 * SHORTEST_AIM);
         share.max(AIM_PER_THREAD.saturating_mul(farm_threads as u32))
     }
-
-    /// The work of shrinking its conflict, if that is due and nobody has it.
-    pub(crate) fn explanation(&self) -> Option<Work> {
-        self.explain_until.filter(|_| self.leases.is_empty()).and_then(|_| self.explain_work())
-    }
-
-    pub(crate) fn explain_work(&self) -> Option<Work> {
-        let conflict = self.findings.proof.as_ref()?.conflict.clone();
-        let closest = self.findings.closest().map(|closest| closest.schedule.clone());
-        Some(Work::Explain { conflict, closest })
-    }
 }
 
 /// How long a lease of short attempts should last.

@@ -1,4 +1,4 @@
-//! One open run: what it has, and when it is over.
+//! One open run, and what of it is saved.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, OnceLock};
@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use shopfarm_common::SEARCH_VERSION;
-use shopfarm_common::problem::ProblemHash;
-use shopfarm_common::result::Status;
+use shopfarm_common::objective::Value;
+use shopfarm_common::problem::{Problem, ProblemHash};
 use shopfarm_common::run::{AttemptRow, Submission};
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::statistics::Statistics;
@@ -16,7 +16,6 @@ use shopfarm_proto::work::{LeaseId, RunId, RunSpec};
 
 use super::findings::Findings;
 use crate::farm::clock::Timestamp;
-use crate::farm::planted::{Fault, planted};
 use crate::farm::work::{Ledger, Losses, Pace, Ranges};
 use crate::farm::workers::WorkerId;
 
@@ -27,6 +26,8 @@ pub(crate) struct Checkpoint {
     pub statistics: Statistics,
     #[serde(default)]
     pub mixes_search_versions: bool,
+    #[serde(default)]
+    pub improved_at: Option<Duration>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -62,8 +63,12 @@ pub(crate) struct Run {
     pub(in crate::farm) visited: BTreeMap<WorkerId, bool>,
     pub(in crate::farm) pace: Pace,
     pub(in crate::farm) losses: Losses,
-    /// On the run's clock. Set once a proof waits for nothing but its explanation.
+    /// On the run's clock. Set once the run waits for nothing but its explanation.
     pub(in crate::farm) explain_until: Option<Duration>,
+    /// An explanation has done what it can for the closest schedule.
+    pub(in crate::farm) is_closest_final: bool,
+    /// On the run's clock, when its best value last fell.
+    pub(in crate::farm) improved_at: Option<Duration>,
 }
 
 impl Run {
@@ -74,12 +79,9 @@ impl Run {
             let lines: Vec<String> = faults.iter().map(ToString::to_string).collect();
             FarmError::bad_input(lines.join("\n"))
         })?;
-        let operations = problem.operation_count();
-        if let Some(start) = start.as_ref().filter(|start| start.spans.len() != operations) {
-            return Err(FarmError::bad_input(format!(
-                "the starting schedule has {} entries for {operations} operations",
-                start.spans.len()
-            )));
+        let start = start.map(|start| fitted_start(start, &problem)).transpose()?;
+        if options.target.is_some() && !options.goal.minimizes() {
+            return Err(FarmError::bad_input("a target needs something to minimize"));
         }
         options.reproducible |= options.keep_going;
         let spec = RunSpec::new(identity.id, problem, options, start.is_some())?;
@@ -89,7 +91,7 @@ impl Run {
         {
             tracing::debug!(broken, "the starting schedule can only guide the search");
         }
-        Ok(Self {
+        let mut run = Self {
             identity,
             spec: Arc::new(spec),
             hash: Arc::default(),
@@ -107,7 +109,11 @@ impl Run {
             pace: Pace::default(),
             losses: Losses::default(),
             explain_until: None,
-        })
+            is_closest_final: false,
+            improved_at: None,
+        };
+        run.note_improvement(Duration::ZERO, None);
+        Ok(run)
     }
 
     /// Without this, the clock starts with the first lease.
@@ -128,8 +134,14 @@ impl Run {
         self.statistics = saved.statistics;
         self.mixes_search_versions = saved.mixes_search_versions;
         if let Some(findings) = findings {
-            self.findings = findings;
+            self.findings.resume(&self.spec, findings);
         }
+        self.improved_at = saved.improved_at;
+        // The first release kept no improvements.
+        self.note_improvement(
+            self.statistics.elapsed,
+            self.findings.valid().and_then(|best| best.rank),
+        );
         if search_version != SEARCH_VERSION {
             self.findings.attribute_to(search_version);
             self.mixes_search_versions = true;
@@ -143,11 +155,17 @@ impl Run {
             finished: self.ledger.finished.clone(),
             statistics,
             mixes_search_versions: self.mixes_search_versions,
+            improved_at: self.improved_at,
         }
     }
 
     pub(crate) fn findings(&self) -> &Findings {
         &self.findings
+    }
+
+    /// Of the best verified schedule, under a goal that minimises.
+    pub(crate) fn best_value(&self) -> Option<Value> {
+        self.findings.valid().filter(|_| self.spec.minimizes()).map(|best| best.value().value)
     }
 
     pub(crate) fn has_started(&self) -> bool {
@@ -166,50 +184,31 @@ impl Run {
         self.statistics.elapsed + now.saturating_sub(self.running_since.unwrap_or(now))
     }
 
-    /// The attempts from this number on are not needed.
-    pub(crate) fn ceiling(&self) -> u64 {
-        let RunSpec { plan, options, .. } = &*self.spec;
-        let needed = match self.findings.decisive() {
-            _ if self.findings.proof.is_some() => plan.builds_closest().into(),
-            Some(_) if options.keep_going => u64::MAX,
-            Some(best) if options.reproducible && !planted(Fault::CrownsFirstToReport) => {
-                best.rank.unwrap_or(0)
-            }
-            Some(_) => 0,
-            None => u64::MAX,
-        };
-        needed.min(plan.attempt_count().unwrap_or(u64::MAX))
-    }
-
-    pub(crate) fn has_all_it_needs(&self) -> bool {
-        self.ledger.frontier() >= self.ceiling()
-    }
-
-    /// The status that the run ends with, if it is over.
-    pub(crate) fn verdict(&mut self, now: Timestamp) -> Option<Status> {
-        let is_proved = self.findings.proof.is_some();
-        let is_complete = self.has_all_it_needs();
-        self.explain_until = (is_proved && is_complete).then(|| {
-            let from_now = self.elapsed(now).saturating_add(self.spec.options.explain_time);
-            self.explain_until.unwrap_or(from_now)
-        });
-        let is_over = self.time_left(now) == Some(Duration::ZERO) || (is_complete && !is_proved);
-        is_over.then(|| match self.findings.valid() {
-            Some(_) => Status::Feasible,
-            None if is_proved => Status::Infeasible,
-            None => Status::Unknown,
-        })
-    }
-
-    /// Until the time limit or the end of the explanation. `None` while the clock stands.
-    pub(crate) fn time_left(&self, now: Timestamp) -> Option<Duration> {
-        self.running_since?;
-        let limit = self.spec.options.time_limit.into_iter().chain(self.explain_until).min()?;
-        Some(limit.saturating_sub(self.elapsed(now)))
-    }
-
     /// A lease and its copies, by the end of their range.
     pub(crate) fn copies(&self, end: u64) -> impl Iterator<Item = LeaseId> {
         self.leases.range((end, 0)..=(end, LeaseId::MAX)).map(|&(_, lease)| lease)
     }
+}
+
+/// It may break any constraint, but must speak of this problem's operations and machines.
+fn fitted_start(mut start: Arc<Schedule>, problem: &Problem) -> Result<Arc<Schedule>, FarmError> {
+    let (entries, operations) = (start.spans.len(), problem.operation_count());
+    if entries != operations {
+        return Err(FarmError::bad_input(format!(
+            "the starting schedule has {entries} entries for {operations} operations"
+        )));
+    }
+    if let Some(stray) = start.assignments.iter().find(|it| it.machine >= problem.machines.len()) {
+        return Err(FarmError::bad_input(format!(
+            "the starting schedule names machine number {}, and there is none",
+            stray.machine
+        )));
+    }
+    if !problem.needs_assignments() && !start.assignments.is_empty() {
+        Arc::make_mut(&mut start).assignments.clear();
+    } else if problem.needs_assignments() && start.assignments.is_empty() {
+        let first = problem.operations().enumerate().map(|(index, it)| start.assignment(index, it));
+        Arc::make_mut(&mut start).assignments = first.collect();
+    }
+    Ok(start)
 }

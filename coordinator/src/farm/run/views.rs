@@ -32,6 +32,8 @@ impl Run {
             time_limit: self.spec.options.time_limit,
             attempts: self.statistics.attempts(),
             makespan: self.findings.valid().map(|best| best.schedule.makespan()),
+            goal: self.spec.options.goal,
+            value: self.best_value(),
             lower_bound: self.findings.lower_bound.filter(|_| self.findings.proof.is_none()),
             max_lateness: self.findings.closest().map(|best| best.value().max_lateness),
         }
@@ -55,6 +57,7 @@ impl Run {
         let is_settled = |best: &Candidate| self.ledger.frontier() >= best.rank.unwrap_or(0);
         let would_recur = prover.is_some()
             || self.has_all_it_needs()
+                && !(findings.is_explained_early && findings.valid().is_none())
             || findings.decisive().is_some_and(is_settled);
         let found_by = match findings.valid() {
             Some(best) => best.search_version,

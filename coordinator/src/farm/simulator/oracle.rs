@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use shopfarm_common::attempt::{Given, Outcome};
 use shopfarm_common::check::violations;
-use shopfarm_common::objective::Goal;
+use shopfarm_common::objective::{ObjectiveValue, Value};
 use shopfarm_common::plan::Plan;
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::run::{AttemptRow, Submission};
@@ -37,13 +37,20 @@ pub(super) fn check(
         _ => status == Status::Cancelled,
     };
     require(is_fitting, || format!("it cannot be {status:?}: {:?}", result.error))?;
+    let value_of = |schedule: &Schedule| options.goal.value(schedule, problem);
+    let value = result.schedule.as_ref().map(value_of);
     if let Some(start) = start.as_ref().filter(|start| is_valid(start)) {
-        let is_kept = makespan.is_some_and(|makespan| makespan <= start.makespan());
+        let is_kept = value.is_some_and(|value| value <= value_of(start));
         require(is_kept, || "a valid start is lost or made worse".into())?;
     }
-    let is_bounded =
-        result.lower_bound.zip(makespan).is_none_or(|(bound, makespan)| bound <= makespan.into());
-    require(is_bounded, || "the lower bound is above the makespan".into())?;
+    let is_bounded = result.lower_bound.zip(value).is_none_or(|(bound, value)| bound <= value);
+    require(is_bounded, || "the lower bound is above the value".into())?;
+    let improvements = &result.statistics.improvements.0;
+    let last = improvements.last().map(|last| (last.value, last.lower_bound));
+    let is_told = last
+        == value.filter(|_| options.goal.minimizes()).map(|it| (it, result.lower_bound))
+        && improvements.is_sorted_by_key(|it| (it.elapsed, -it.value, it.lower_bound));
+    require(is_told, || format!("{improvements:?} do not lead to {value:?}"))?;
 
     let logged: BTreeSet<u64> = log.iter().map(|row| row.record.attempt).collect();
     let counts = Outcome::ALL.map(|outcome| result.statistics.count(outcome));
@@ -55,12 +62,18 @@ pub(super) fn check(
     if was_upgraded {
         return require(result.reproducible != Some(true), || "it cannot be repeated".into());
     }
-    let is_cut_short = options.time_limit.is_some_and(|limit| result.statistics.elapsed >= limit);
+    let improved = improvements.iter().find(|it| Some(it.value) == value).map(|it| it.elapsed);
+    let out_of_patience = improved.zip(options.patience).map(|(at, patience)| at + patience);
+    // Near its limit, a run without a schedule sets its closest one aside.
+    let limit =
+        options.time_limit.map(|limit| if value.is_some() { limit } else { limit - limit / 20 });
+    let is_cut_short =
+        limit.into_iter().chain(out_of_patience).any(|it| result.statistics.elapsed >= it);
     let is_complete = !is_cut_short && matches!(status, Status::Feasible | Status::Unknown);
     if !is_complete || !result.options.reproducible || has_liars {
         return Ok(());
     }
-    let sequential = sequential_run(&request.submission, deadline);
+    let sequential = sequential_run(&request.submission);
     let winner = result.winner.as_ref().map(|winner| winner.attempt.number);
     let best = result.schedule.as_ref().or(result.closest.as_ref()).map(Schedule::makespan);
     let (sequential_winner, sequential_best) = sequential.best.unzip();
@@ -85,13 +98,12 @@ struct Sequential {
     counts: [u64; Outcome::ALL.len()],
 }
 
-/// Makes every attempt, one after another. All jobs share a deadline, so the makespan says it all.
-fn sequential_run(
-    Submission { problem, options, start }: &Submission,
-    deadline: Time,
-) -> Sequential {
+/// Makes every attempt, one after another. A makespan stands for its schedule.
+fn sequential_run(Submission { problem, options, start }: &Submission) -> Sequential {
     let plan = Plan::new(problem, options, start.is_some()).unwrap();
-    let minimizes = options.goal == Goal::LeastMakespan;
+    let standing = |makespan| search::standing(makespan, problem, options.goal);
+    let enough = if options.goal.minimizes() { options.target } else { Some(Value::MAX) };
+    let is_enough = |it: ObjectiveValue| it.is_on_time() && Some(it.value) <= enough;
     let own = start.iter().filter(|start| ***start != search::wrong_schedule());
     let mut found: Vec<(Option<u64>, Time)> = own.map(|start| (None, start.makespan())).collect();
     let mut counts = [0; Outcome::ALL.len()];
@@ -100,23 +112,23 @@ fn sequential_run(
         while let Some(&(rank, makespan)) = found.get(told)
             && rank < Some(plan.known_below(number))
         {
-            if (minimizes || makespan > deadline) && known.is_none_or(|best| makespan < best) {
+            let new = standing(makespan);
+            if !is_enough(new) && known.is_none_or(|best| new < standing(best)) {
                 known = Some(makespan);
             }
             told += 1;
         }
         let given = Given {
-            target: None,
-            limit: known.filter(|&best| best <= deadline).map(|best| (best - 1).into()),
+            limit: known.and_then(|best| standing(best).limit()),
             start: known.map(search::schedule).map(Arc::new).or(start.clone()),
-            lower_bound: None,
+            ..Given::default()
         };
-        let answer = Answer::to(&plan.attempt(number, &given), deadline);
+        let answer = Answer::to(&plan.attempt(number, &given), problem);
         counts[answer.outcome as usize] += 1;
         found.extend(answer.makespan.map(|makespan| (Some(number), makespan)));
     }
     let merit = |&(rank, makespan): &(_, Time)| {
-        (if minimizes { makespan } else { makespan.max(deadline) }, rank)
+        (Some(standing(makespan)).filter(|&it| !is_enough(it)), rank)
     };
     Sequential { best: found.into_iter().min_by_key(merit), counts }
 }

@@ -101,8 +101,11 @@ impl Scenario {
             attempt_log: true,
             ..RunOptions::default()
         };
-        let submission =
-            Submission { problem: search::problem(LOOSE_DEADLINE), options, start: None };
+        let submission = Submission {
+            problem: search::problem(LOOSE_DEADLINE, options.goal),
+            options,
+            start: None,
+        };
         let at = Duration::from_secs(1);
         let crash = |worker| {
             (at + Duration::from_millis(500) + time_within(&mut random, 1), Incident::Kill(worker))
@@ -130,13 +133,23 @@ fn request(random: &mut Xoshiro256PlusPlus) -> Request {
         2 => &["dynamic", "tabu", "one-pass"],
         _ => &["dynamic"],
     };
+    let deadline = [IMPOSSIBLE_DEADLINE, LOOSE_DEADLINE, LOOSE_DEADLINE, 4 * LOOSE_DEADLINE]
+        [random.random_range(0..4)];
+    let objective = Goal::OBJECTIVES.get(random.random_range(0..10));
+    let goal = objective.map_or(Goal::AnySchedule, |&(_, goal)| goal);
+    // The others take no objective but the makespan.
+    let names = if goal.format_version() > 1 { &["auto"] } else { names };
     let most_attempts = if names == ["dynamic"] { 900 } else { 80 };
+    let problem = search::problem(deadline, goal);
+    let target = search::standing(random.random_range(30..200), &problem, goal).value;
     let options = RunOptions {
         time_limit: random.random_ratio(1, 6).then(|| time_within(random, 5)),
         max_attempts: Some(random.random_range(0..most_attempts)),
         seed: random.random(),
         strategies: names.iter().map(|name| name.parse().unwrap()).collect(),
-        goal: if random.random_ratio(1, 3) { Goal::LeastMakespan } else { Goal::AnySchedule },
+        goal,
+        target: (goal.minimizes() && random.random_ratio(1, 3)).then_some(target),
+        patience: random.random_ratio(1, 5).then(|| time_within(random, 3)),
         reproducible: random.random_bool(0.5),
         keep_going: random.random_ratio(1, 3),
         explain_time: Duration::from_secs(random.random_range(0..3)),
@@ -148,10 +161,7 @@ fn request(random: &mut Xoshiro256PlusPlus) -> Request {
         1 => Some(search::schedule(random.random_range(40..90))),
         _ => None,
     };
-    let deadline = [IMPOSSIBLE_DEADLINE, LOOSE_DEADLINE, LOOSE_DEADLINE, 4 * LOOSE_DEADLINE]
-        [random.random_range(0..4)];
-    let submission =
-        Submission { problem: search::problem(deadline), options, start: start.map(Arc::new) };
+    let submission = Submission { problem: problem, options, start: start.map(Arc::new) };
     let deaths = [Death::Crash, Death::OutOfMemory, Death::Hang, Death::Killed, Death::Preempted];
     let death = deaths.get(random.random_range(0..40)).copied();
     Request { at: time_within(random, 1), submission, death }

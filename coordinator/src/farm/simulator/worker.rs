@@ -101,19 +101,41 @@ impl Worker {
         let task = self.tasks.get_mut(&lease).filter(|task| task.has_begun && !task.is_hung)?;
         task.has_begun = false;
         let (number, time) = (task.number(), time_of(task) * self.profile.slowness);
-        let Work::Attempts { numbers, given, .. } = &task.lease.work else {
-            let findings = vec![(0, Finding::InfeasibleSubset(search::conflict(true)))];
-            return Some(Report { findings, done: true, ..self.tasks.remove(&lease)?.unreported });
+        let (numbers, given) = match &task.lease.work {
+            Work::Attempts { numbers, given, .. } => (numbers, given),
+            Work::Explain { conflict, closest } => {
+                let closer = closest.as_ref().map(|closest| match self.profile.lies {
+                    true => search::wrong_schedule(),
+                    false => search::closer(closest.makespan()),
+                });
+                let smaller =
+                    conflict.as_ref().map(|_| Finding::InfeasibleSubset(search::conflict(true)));
+                let findings = closer
+                    .map(Finding::Schedule)
+                    .into_iter()
+                    .chain(smaller)
+                    .map(|it| (0, it))
+                    .collect();
+                return Some(Report {
+                    findings,
+                    done: true,
+                    ..self.tasks.remove(&lease)?.unreported
+                });
+            }
         };
         let (spec, report) = (&task.spec, &mut task.unreported);
-        let mut answer =
-            Answer::to(&spec.plan.attempt(number, given), spec.problem.jobs[0].deadline?);
+        let mut answer = Answer::to(&spec.plan.attempt(number, given), &spec.problem);
         if self.profile.lies && number.is_multiple_of(5) {
             answer = Answer { outcome: Outcome::Feasible, makespan: None, lower_bound: None };
             report.findings.push((number, Finding::Schedule(search::wrong_schedule())));
         }
         let has_won = answer.outcome == Outcome::Feasible;
-        if has_won && !spec.minimizes() && std::mem::replace(&mut task.has_succeeded, true) {
+        let standing =
+            answer.makespan.map(|it| search::standing(it, &spec.problem, spec.options.goal));
+        if has_won
+            && standing.is_none_or(|it| spec.is_success(it))
+            && std::mem::replace(&mut task.has_succeeded, true)
+        {
             answer.makespan = None;
         }
         report.findings.extend(answer.findings().map(|finding| (number, finding)));

@@ -13,8 +13,8 @@ export function clearChart() {
   $("#chart").hidden = true;
 }
 
-export function showChart({ summary, makespan, max_lateness }) {
-  const state = summary.is_open ? JSON.stringify([makespan, max_lateness]) : FINAL;
+export function showChart({ summary, value, makespan, max_lateness }) {
+  const state = summary.is_open ? JSON.stringify([value, makespan, max_lateness]) : FINAL;
   if (state === wanted?.state) return;
   if (summary.is_open) {
     const isTooSoon = wanted && performance.now() - wanted.at < PREVIEW_GAP_MS;

@@ -1,6 +1,7 @@
 // One run: its progress, statistics and forecast, and what can be done with it.
 
 import { clearChart, showChart } from "./chart.js";
+import { showImprovements } from "./improvements.js";
 import { $, counted, element, fill, request, rough, say, seconds, statusMark, whole } from "./tools.js";
 
 /** What the reader said of the files that were submitted from this tab, by run. */
@@ -27,6 +28,7 @@ export function showRun(progress) {
   $("#clock").hidden = !summary.is_open || !limit;
   $("#clock").value = limit ? statistics.elapsed_seconds / limit : 0;
   showFacts(progress);
+  showImprovements(progress);
   showStrategies(statistics.strategies);
   showForecast(statistics.strategies.filter(({ forecast }) => forecast), progress.caveats);
   showChart(progress);
@@ -48,10 +50,15 @@ function activity({ workers, threads, explaining, makespan }) {
   return `Searching for ${makespan ? "a better" : "a"} schedule on ${counted(threads, "thread")}.`;
 }
 
-function showFacts({ statistics, makespan, lower_bound, max_lateness }) {
+const OBJECTIVES = { tardiness: "Tardiness", "late-jobs": "Late jobs", lateness: "Greatest lateness", "flow-time": "Flow time" };
+
+function showFacts({ statistics, objective, value, makespan, lower_bound, target, max_lateness }) {
+  const name = OBJECTIVES[objective];
   const facts = [
-    ["Last end", makespan],
+    name ? [name, value ?? "no schedule"] : ["Last end", makespan],
     ["Lower bound", lower_bound],
+    ["Target", target],
+    ["Last end", name ? makespan : null],
     ["Closest is late by", makespan ? null : max_lateness],
     ["Time", seconds(statistics.elapsed_seconds)],
     ["Attempts", whole(statistics.attempts)],

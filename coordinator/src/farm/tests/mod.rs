@@ -7,8 +7,7 @@ use std::time::Duration;
 
 use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::attempt::{Effort, Finding, Outcome};
-use shopfarm_common::objective::Goal;
-use shopfarm_common::objective::as_time;
+use shopfarm_common::objective::{Goal, as_time};
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::run::Submission;
@@ -19,6 +18,8 @@ use shopfarm_proto::work::{Figures, Lease, LeaseId, Report, RunId, Work, WorkerC
 use super::simulator::search::{self, IMPOSSIBLE_DEADLINE, LOOSE_DEADLINE};
 use super::step::SWEEP_INTERVAL;
 use super::*;
+
+mod endings;
 
 const SECOND: Duration = Duration::from_secs(1);
 
@@ -62,8 +63,11 @@ impl Bench {
     }
 
     fn open(&mut self, id: RunId, deadline: Time, options: RunOptions, start: Option<Schedule>) {
-        let submission =
-            Submission { problem: search::problem(deadline), options, start: start.map(Arc::new) };
+        let submission = Submission {
+            problem: search::problem(deadline, options.goal),
+            options,
+            start: start.map(Arc::new),
+        };
         let run = Run::new(Identity { id, ..Identity::default() }, submission).unwrap();
         self.step(Event::Open(Box::new(run)));
     }
@@ -227,7 +231,10 @@ fn a_proof_waits_for_the_first_schedule_and_is_then_explained_outside_the_counts
     assert_eq!(bench.lent.len(), 2);
     bench.finish(0, Outcome::OutOfBudget, vec![Finding::Schedule(search::schedule(50))]);
     let closest = Some(Arc::new(search::schedule(50)));
-    assert_eq!(bench.lent[2].1.work, Work::Explain { conflict: search::conflict(false), closest });
+    assert_eq!(
+        bench.lent[2].1.work,
+        Work::Explain { conflict: Some(search::conflict(false)), closest }
+    );
     let findings = vec![
         Finding::InfeasibleSubset(search::conflict(true)),
         Finding::Schedule(search::schedule(30)),
