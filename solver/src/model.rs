@@ -213,7 +213,7 @@ fn visit_times(operations: &mut [Operation], jobs: &mut [Job], mut visit: impl F
     }
 }
 
-fn greatest_common_divisor(mut first: Time, mut second: Time) -> Time {
+pub(crate) fn greatest_common_divisor(mut first: Time, mut second: Time) -> Time {
     while second != 0 && first != 1 {
         (first, second) = (second, first % second);
     }

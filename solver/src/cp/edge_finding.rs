@@ -8,6 +8,9 @@ use shopfarm_common::time::Time;
 use super::core::Conflict;
 use crate::runtime::Meter;
 
+/// The latest finish of an interval that may be absent, which so lies within no window.
+pub const NO_LIMIT: Time = Time::MAX;
+
 /// An interval's bounds, as seen in one direction.
 #[derive(Clone, Copy)]
 pub struct Window {
@@ -101,7 +104,7 @@ pub fn find_edges(
         return Ok(());
     }
     meter.count(windows.len() * windows.len() * 3 / 2);
-    for limit in windows.iter().map(|window| window.latest_finish) {
+    for limit in windows.iter().map(|window| window.latest_finish).filter(|&it| it < NO_LIMIT) {
         // The inner intervals must finish by the limit. `busy` is how soon they can, and
         // `busy_with_one` how soon with the worst of the outer ones that might precede them.
         let (mut busy, mut busy_with_one) = (Time::MIN / 2, Time::MIN / 2);

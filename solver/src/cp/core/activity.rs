@@ -20,6 +20,11 @@ impl Activity {
         Self { values: values.collect(), bump: 1.0 }
     }
 
+    /// A variable that is new is as active as one that was in the last conflict.
+    pub fn grow(&mut self, var_count: usize) {
+        self.values.resize(var_count / 2, self.bump);
+    }
+
     #[inline]
     pub fn of(&self, var: SignedVar) -> f32 {
         self.values[var as usize / 2]

@@ -39,7 +39,7 @@ pub trait Rules<S: State> {
     fn branch(&mut self, state: &mut S, meter: &mut Meter) -> Result<bool, Conflict>;
 
     /// Takes the variables of one conflict.
-    fn reward(&mut self, involved: &[SignedVar]);
+    fn reward(&mut self, involved: &[SignedVar], state: &S);
 
     fn restart(&mut self, number: u64);
 }
@@ -122,7 +122,7 @@ impl Learner {
         let Self { clauses, analysis, .. } = self;
         state.trail_mut().conflicts += 1;
         while let Some(level) = analysis.analyse(conflict, state, clauses, meter) {
-            rules.reward(&analysis.involved);
+            rules.reward(&analysis.involved, state);
             state.backtrack(level, meter);
             let reason = clauses.add(&analysis.clause, analysis.glue, state.trail().lower.len());
             let Err(next) = state.assert(analysis.clause[0].negated(), reason) else { return };

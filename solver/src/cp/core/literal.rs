@@ -22,6 +22,7 @@ pub struct Literal {
 }
 
 impl Literal {
+    pub const TRUE: Self = Self { var: ALWAYS, value: 1 };
     pub const FALSE: Self = Self { var: ALWAYS ^ 1, value: 0 };
 
     pub fn boolean(var: SignedVar) -> Self {

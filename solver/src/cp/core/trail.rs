@@ -19,13 +19,33 @@ pub enum Reason {
     Transitive { first: SignedVar, second: SignedVar },
     /// This Boolean implies it alone.
     Implied { by: SignedVar },
+    /// Like `Edge`, with a setup in open time between.
+    Setup { source: EventIndex, precedence: SignedVar },
+    /// The bound came from another of the same task, through its calendar.
+    Work { source: EventIndex, task: u32 },
+    /// Each option that was left before this event had the bound.
+    Options { before: EventIndex },
+    /// What the other terms were before this event leaves no more for this one.
+    Sum { term: u32, before: EventIndex },
     /// The learnt clause that starts here.
     Clause { start: u32 },
     /// These literals of the trail's store imply it.
     Stored { start: u32, end: u32 },
-    /// Likewise, with bounds and precedences by turns. The bounds may be eased as much as the one
-    /// that they imply.
+    /// Likewise, but the bounds among them may be eased as much as the one that they imply.
     Sliding { start: u32, end: u32 },
+}
+
+impl Reason {
+    /// The one bound that this one followed from, if it did.
+    #[inline]
+    pub fn source(self) -> Option<EventIndex> {
+        match self {
+            Self::Edge { source, .. } | Self::Setup { source, .. } | Self::Work { source, .. } => {
+                Some(source)
+            }
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +69,7 @@ pub struct Cause {
 pub struct Trail {
     /// By signed variable.
     pub lower: Vec<Time>,
-    /// By signed variable. Event 0 stands for what a precedence was before it was set.
+    /// By signed variable. Event 0 stands for what a Boolean was before it was set.
     pub latest: Vec<EventIndex>,
     pub events: Vec<Event>,
     /// The literals of stored reasons.
@@ -87,6 +107,11 @@ impl Trail {
             decisions: 0,
             conflicts: 0,
         }
+    }
+
+    pub fn add_boolean(&mut self) {
+        self.lower.extend([0, -1]);
+        self.latest.extend([0, 0]);
     }
 
     #[inline]

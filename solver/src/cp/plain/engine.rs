@@ -82,7 +82,7 @@ impl<'a> Rules<Domains<'a>> for PlainRules {
         Ok(self.brancher.choose(domains, meter).map(|choice| domains.decide(choice)).is_some())
     }
 
-    fn reward(&mut self, involved: &[SignedVar]) {
+    fn reward(&mut self, involved: &[SignedVar], _: &Domains<'a>) {
         self.brancher.activity.reward(involved);
     }
 
