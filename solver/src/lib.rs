@@ -11,7 +11,7 @@
 //! | `cp` | clause learning, and its propagators |
 //! | `general` | the model and the strategies for a shop with any rules |
 //! | `search` | the strategies for a plain job shop, and the entry to all |
-//! | `explain` | minimal infeasible subsets |
+//! | `explain` | minimal infeasible subsets, and the closest schedule |
 //!
 //! This crate is internal to shopfarm. Its interface changes without notice.
 

@@ -1,5 +1,4 @@
 use super::*;
-use crate::bounds::{LatenessBound, lateness_bound, makespan_bound};
 use crate::problem::MaxDuration;
 
 /// Two jobs of 3 and then 4, so no earliest schedule takes more than 14.
@@ -58,9 +57,5 @@ fn a_rule_that_no_technique_lists_is_declined() {
         assert_eq!(known.objection_to(name.parse().unwrap()), None);
         assert!(unknown.objection_to(name.parse().unwrap()).is_some());
     }
-    let spend = &mut |_| Ok::<(), ()>(());
-    assert_eq!(makespan_bound(&problem, &known, spend), Ok(11));
-    assert_eq!(makespan_bound(&problem, &unknown, spend), Ok(0));
-    assert_eq!(lateness_bound(&problem, &known, spend).unwrap().least, 2);
-    assert_eq!(lateness_bound(&problem, &unknown, spend), Ok(LatenessBound::default()));
+    assert!(known.suit(Technique::LoadBound) && !unknown.suit(Technique::LoadBound));
 }

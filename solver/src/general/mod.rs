@@ -6,6 +6,7 @@ mod bounds;
 pub(crate) mod calendar;
 mod construct;
 pub(crate) mod context;
+mod dispatch;
 mod exact;
 mod insertion;
 pub(crate) mod model;
@@ -19,13 +20,14 @@ pub(crate) mod timing;
 use std::sync::Arc;
 
 use shopfarm_common::attempt::{Attempt, Effort, Ending, Outcome};
-use shopfarm_common::bounds::{LatenessBound, lateness_bound, least_value};
+use shopfarm_common::bounds::{LatenessBound, lateness_bound, value_bound};
 use shopfarm_common::features::Features;
 use shopfarm_common::objective::{Goal, Value};
 use shopfarm_common::problem::Problem;
 use shopfarm_common::strategy::Strategy;
 
 use self::context::Context;
+pub(crate) use self::dispatch::dispatched;
 use self::model::Model;
 use self::timetable::Blocks;
 use crate::runtime::{Control, Meter, Shared, Stopped};
@@ -69,7 +71,10 @@ impl Instance {
     #[inline]
     pub fn least_value(&self, goal: Goal, control: &mut dyn Control) -> Result<Value, Stopped> {
         let least = &self.least_values[goal as usize];
-        least.get_or_build(control, |_| Ok(least_value(&self.problem, goal))).copied()
+        let build = |meter: &mut Meter| {
+            value_bound(&self.problem, &self.features, goal, &mut |work| meter.spend(work))
+        };
+        least.get_or_build(control, build).copied()
     }
 }
 

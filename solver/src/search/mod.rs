@@ -15,12 +15,14 @@ mod tabu;
 use std::sync::Arc;
 
 use shopfarm_common::attempt::{Attempt, Effort, Ending, Finding, Outcome};
+use shopfarm_common::bounds::late_alone;
 use shopfarm_common::check::{Violation, violations};
 use shopfarm_common::features::{Features, Maxima};
 use shopfarm_common::objective::Goal;
-use shopfarm_common::problem::Problem;
+use shopfarm_common::problem::{JobIndex, Problem};
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::strategy::Strategy;
+use shopfarm_common::time::Time;
 
 use self::context::SearchContext;
 use self::instance::Instance;
@@ -34,13 +36,14 @@ pub struct Prepared {
     features: Shared<Features>,
     instance: Shared<Instance>,
     general: Shared<general::Instance>,
+    late_alone: Shared<Vec<(JobIndex, Time)>>,
     roots: sp_pcp::Roots,
 }
 
 impl Prepared {
     pub fn new(problem: Arc<Problem>) -> Self {
-        let (features, instance, general) = Default::default();
-        Self { problem, features, instance, general, roots: sp_pcp::Roots::default() }
+        let (features, instance, general, late_alone) = Default::default();
+        Self { problem, features, instance, general, late_alone, roots: sp_pcp::Roots::default() }
     }
 
     /// `None` where the searches for a plain job shop will do.
@@ -49,18 +52,48 @@ impl Prepared {
         goal: Goal,
         control: &mut dyn Control,
     ) -> Result<Option<&general::Instance>, Stopped> {
-        let Self { problem, features, general, .. } = self;
-        let features = *features.get_or_build(control, |_| Ok(Features::of(problem)))?;
-        if features.for_goal(goal).is_plain() {
-            return Ok(None);
-        }
-        let build = |meter: &mut Meter| general::Instance::new(problem, features, meter);
-        general.get_or_build(control, build).map(Some)
+        let is_plain = self.features(control)?.for_goal(goal).is_plain();
+        (!is_plain).then(|| self.general_instance(control)).transpose()
+    }
+
+    fn features(&self, control: &mut dyn Control) -> Result<Features, Stopped> {
+        self.features.get_or_build(control, |_| Ok(Features::of(&self.problem))).copied()
+    }
+
+    pub(crate) fn general_instance(
+        &self,
+        control: &mut dyn Control,
+    ) -> Result<&general::Instance, Stopped> {
+        let features = self.features(control)?;
+        self.general
+            .get_or_build(control, |meter| general::Instance::new(&self.problem, features, meter))
+    }
+
+    pub(crate) fn late_alone(
+        &self,
+        control: &mut dyn Control,
+    ) -> Result<&[(JobIndex, Time)], Stopped> {
+        let build = |meter: &mut Meter| late_alone(&self.problem, &mut |work| meter.spend(work));
+        self.late_alone.get_or_build(control, build).map(Vec::as_slice)
     }
 }
 
 /// Runs one attempt to its end, unless `control` stops it.
 pub fn attempt(
+    prepared: &Prepared,
+    attempt: &Attempt,
+    workspace: &mut Workspace,
+    control: &mut dyn Control,
+) -> Result<Ending, Stopped> {
+    let mut ending = bare_attempt(prepared, attempt, workspace, control)?;
+    if let Some(conflict) = &mut ending.conflict {
+        conflict.late_alone = Some(prepared.late_alone(control)?.to_vec());
+    }
+    Ok(ending)
+}
+
+/// Its conflict does not say which jobs are late alone.
+pub(crate) fn bare_attempt(
     prepared: &Prepared,
     attempt: &Attempt,
     workspace: &mut Workspace,

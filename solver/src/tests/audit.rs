@@ -7,11 +7,12 @@ use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::objective::{Goal, ObjectiveValue, Value};
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::plan::Plan;
-use shopfarm_common::problem::Problem;
+use shopfarm_common::problem::{JobIndex, Problem};
 use shopfarm_common::schedule::Schedule;
 use shopfarm_common::strategy::Strategy;
+use shopfarm_common::time::Time;
 
-use super::by_ticks::{is_feasible, optimum};
+use super::by_ticks::{is_feasible, least_lateness, optimum};
 use super::trials::assert_only_late;
 use crate::{Control, Prepared, Stopped, Workspace};
 
@@ -28,6 +29,11 @@ pub(crate) fn for_seeds(count: u64, mut test: impl FnMut(u64)) -> u64 {
     let failed: Vec<u64> = seeds.clone().filter(fails).take(5).collect();
     assert!(failed.is_empty(), "failed with seeds {failed:?}");
     seeds.end - seeds.start
+}
+
+pub(crate) fn late_alone_by_ticks(problem: &Problem) -> Vec<(JobIndex, Time)> {
+    let alone = |job| Some((job, least_lateness(&problem.with_only(&[job])).filter(|&it| it > 0)?));
+    (0..problem.jobs.len()).filter_map(alone).collect()
 }
 
 /// What a run has found, each part of it checked as it came.
@@ -115,6 +121,7 @@ impl<'a> Audit<'a> {
     fn check_conflict(&self, conflict: &InfeasibleSubset) {
         let (problem, jobs) = (self.problem, &conflict.jobs);
         assert_eq!(self.optimum, None, "{conflict:?} in {problem:?}");
+        assert_eq!(conflict.late_alone, Some(late_alone_by_ticks(problem)), "{problem:?}");
         assert!(jobs.is_sorted_by(|one, next| one < next), "{conflict:?}");
         assert!(!is_feasible(&problem.with_only(jobs)), "{conflict:?} fit in {problem:?}");
         for left_out in jobs.iter().filter(|_| conflict.minimal) {
