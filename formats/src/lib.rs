@@ -16,6 +16,7 @@ mod output;
 mod read;
 mod saved;
 mod score;
+mod shown;
 mod source;
 mod table;
 mod value;

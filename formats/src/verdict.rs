@@ -11,7 +11,13 @@ pub fn title(problem: &Problem) -> &str {
     problem.name.as_deref().unwrap_or("Schedule")
 }
 
-pub fn sizes(problem: &Problem) -> String {
+/// The problem's size, and the unit of its times where they are bare numbers.
+pub fn subtitle(problem: &Problem) -> String {
+    let unit = problem.time.unit.as_ref().filter(|_| problem.time.moment(0) == "0");
+    sizes(problem) + &unit.map(|unit| format!("; unit of time: {unit}")).unwrap_or_default()
+}
+
+fn sizes(problem: &Problem) -> String {
     let jobs = counted(problem.jobs.len(), "job");
     let operations = counted(problem.operation_count(), "operation");
     format!("{jobs}, {operations}, {}", counted(problem.machines.len(), "machine"))

@@ -1,12 +1,16 @@
 //! The key to a chart's marks. It lists only those that the chart has.
 
-use super::content::{Bar, Chart};
+use shopfarm_common::problem::Job;
+use shopfarm_common::schedule::Entry;
+
+use super::content::Chart;
 use super::markup::CHARACTER_WIDTH;
 
 pub const HEIGHT: usize = 22;
 
-/// Marks that the view by machine does not have.
+/// Marks that only one of the views has.
 const OF_JOBS: &str = "of-jobs";
+const OF_MACHINES: &str = "of-machines";
 const BAR: &str = r#"<rect class="bar" y="4" width="22" height="13"/>"#;
 
 pub struct Key {
@@ -15,36 +19,64 @@ pub struct Key {
 }
 
 pub(super) fn legend(chart: &Chart) -> Vec<Key> {
-    let any = |test: fn(&Bar) -> bool| chart.bars.iter().flatten().any(test);
-    let waits = |bars: &Vec<Bar>| bars.array_windows().any(|[a, b]| a.span.end < b.span.start);
-    let stretched = format!(r#"{BAR}<rect class="stretch" x="10" y="5" width="12" height="11"/>"#);
+    let shown = &chart.shown;
+    let any = |test: &dyn Fn(&Entry) -> bool| shown.entries.iter().any(test);
+    let any_job = |test: fn(&Job) -> bool| chart.problem.jobs.iter().any(test);
+    let waits = |[a, b]: &[Entry; 2]| a.job == b.job && a.span.end < b.span.start;
+    let has_deadline = |job: &Job| {
+        job.deadline.is_some() || job.operations.iter().any(|it| it.rules.deadline.is_some())
+    };
+    let rectangle = |class, [x, y, width, height]: [u8; 4]| {
+        format!(r#"<rect class="{class}" x="{x}" y="{y}" width="{width}" height="{height}"/>"#)
+    };
     let upright = |class| format!(r#"<line class="{class}" x1="18" x2="18" y1="2" y2="19"/>"#);
-    let level =
-        |class, height| format!(r#"<rect class="{class}" y="10" width="22" height="{height}"/>"#);
+    let on_bar = |mark: String| format!("{BAR}{mark}");
+    let has_closed_time = chart.has_bars() && shown.shop.open_times().len() > 1;
     let entries = [
         (chart.has_bars(), "", BAR.into(), "operation"),
+        (any(&|bar| bar.setup > 0), OF_MACHINES, rectangle("setup", [6, 7, 16, 7]), "setup"),
+        (has_closed_time, OF_MACHINES, rectangle("closed", [0, 2, 22, 17]), "closed"),
         (
-            any(|bar| bar.span.end - bar.span.start > bar.operation.duration),
+            has_closed_time && any(&|bar| chart.paused(bar) > 0),
             "",
-            stretched,
+            on_bar(rectangle("pause", [6, 5, 10, 11])),
+            "pause",
+        ),
+        (
+            any(&|bar| bar.span.end > chart.finish(bar)),
+            "",
+            on_bar(rectangle("stretch", [10, 5, 12, 11])),
             "stretched",
         ),
-        (any(|bar| bar.span.start == bar.span.end), "", upright("instant"), "length 0"),
-        (chart.bars.iter().any(waits), OF_JOBS, level("wait", 1), "wait"),
+        (any(&|bar| bar.span.start == bar.span.end), "", upright("instant"), "length 0"),
         (
-            any(|bar| bar.latest_start > Some(bar.span.start)),
+            any(&|bar| bar.operation.rules.start.is_some()),
+            "",
+            on_bar(r#"<circle class="fixed" cx="2" cy="4" r="3.5"/>"#.into()),
+            "fixed start",
+        ),
+        (
+            any(&|bar| !bar.operation.rules.needs.is_empty()),
+            OF_MACHINES,
+            r#"<path class="load" d="M0 18V11H8V4H16V11H22V18"/>"#.into(),
+            "crew in use",
+        ),
+        (
+            shown.entries.array_windows().any(waits),
             OF_JOBS,
-            level("slack", 2),
+            rectangle("wait", [0, 10, 22, 1]),
+            "wait",
+        ),
+        (
+            any(&|bar| shown.latest_start(bar) > Some(bar.span.start)),
+            OF_JOBS,
+            rectangle("slack", [0, 10, 22, 2]),
             "room to start later",
         ),
         (true, OF_JOBS, upright("release"), "release"),
-        (
-            chart.problem.jobs.iter().any(|job| job.deadline.is_some()),
-            OF_JOBS,
-            upright("deadline"),
-            "deadline",
-        ),
-        (chart.lateness.iter().any(|&lateness| lateness > 0), "late", BAR.into(), "late job"),
+        (any_job(|job| job.due.is_some()), OF_JOBS, upright("due"), "due"),
+        (any_job(has_deadline), OF_JOBS, upright("deadline"), "deadline"),
+        (shown.lateness.iter().any(|&lateness| lateness > 0), "late", BAR.into(), "late job"),
         (
             chart.has_bars() && chart.conflict_jobs.contains(&true),
             "conflict",

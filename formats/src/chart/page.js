@@ -53,7 +53,7 @@ document.getElementById("out").onclick = () => zoomBy(-1);
 
 for (const plot of all(".plot")) {
   plot.onpointerover = ({ target }) => {
-    const title = target.closest("[data-job], .release, .deadline")?.querySelector("title");
+    const title = target.closest("[data-job], .release, .due, .deadline, .load")?.querySelector("title");
     if (title) document.getElementById("detail").textContent = title.textContent;
   };
   plot.onclick = ({ target }) => {

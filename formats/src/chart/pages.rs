@@ -2,11 +2,13 @@
 
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::RunResult;
+use shopfarm_common::schedule::Entry;
 
 use super::content::Chart;
 use super::legend::{self, Key, legend};
 use super::markup::{Escaped, put, wrapped};
 use super::panel::{AXIS_HEIGHT, Frame, Painter, Panel};
+use crate::shown::Shown;
 use crate::verdict;
 
 const MARKS_STYLE: &str = include_str!("marks.css");
@@ -30,8 +32,8 @@ fn panels(chart: &Chart, frame: Frame, most_jobs: usize) -> Vec<Panel> {
 
 /// How wide the plot must be for a bar of middling length to be `pixels` wide.
 fn width_for(chart: &Chart, pixels: f64) -> f64 {
-    let mut lengths: Vec<_> =
-        chart.bars.iter().flatten().map(|bar| bar.span.end - bar.span.start).collect();
+    let unpaused = |bar: &Entry| bar.span.end - bar.span.start - chart.paused(bar);
+    let mut lengths: Vec<_> = chart.shown.entries.iter().map(unpaused).collect();
     lengths.retain(|&length| length > 0);
     lengths.sort_unstable();
     lengths
@@ -39,14 +41,8 @@ fn width_for(chart: &Chart, pixels: f64) -> f64 {
         .map_or(0.0, |&middle| pixels * (chart.to - chart.from) as f64 / middle as f64)
 }
 
-fn subtitle(problem: &Problem) -> String {
-    let unit = problem.time.unit.as_ref().filter(|_| problem.time.moment(0) == "0");
-    verdict::sizes(problem)
-        + &unit.map(|unit| format!("; unit of time: {unit}")).unwrap_or_default()
-}
-
 pub fn svg(problem: &Problem, result: &RunResult) -> String {
-    let chart = Chart::new(problem, result, true);
+    let chart = Chart::new(Shown::new(problem, result));
     let frame = Frame { width: width_for(&chart, 8.0).clamp(1000.0, 4000.0).round(), zooms: 0 };
     let panels = panels(&chart, frame, MOST_PICTURE_JOBS);
     let left = panels.iter().map(|panel| panel.names_width).max().unwrap_or(0);
@@ -55,7 +51,7 @@ pub fn svg(problem: &Problem, result: &RunResult) -> String {
     put!(
         body,
         r#"<text class="title" y="36">{title}</text><text class="remark" y="{y}">{}</text>"#,
-        Escaped(&subtitle(problem))
+        Escaped(&verdict::subtitle(problem))
     );
     for line in verdict::sentences(problem, result).iter().flat_map(|text| wrapped(text, 140)) {
         y += 20;
@@ -63,6 +59,9 @@ pub fn svg(problem: &Problem, result: &RunResult) -> String {
     }
     let mut x = 0;
     for Key { svg, width } in legend(&chart) {
+        if x + width > left + frame.width as usize {
+            (x, y) = (0, y + legend::HEIGHT);
+        }
         put!(body, r#"<g transform="translate({x} {})">{svg}</g>"#, y + 12);
         x += width;
     }
@@ -99,7 +98,7 @@ pub fn svg(problem: &Problem, result: &RunResult) -> String {
 }
 
 pub fn html(problem: &Problem, result: &RunResult) -> String {
-    let chart = Chart::new(problem, result, true);
+    let chart = Chart::new(Shown::new(problem, result));
     let width = 720.0;
     let fair_width = width_for(&chart, 80.0);
     let zooms = ((fair_width / width).log2().ceil() as u32).clamp(2, MOST_ZOOMS);
@@ -162,6 +161,6 @@ pub fn html(problem: &Problem, result: &RunResult) -> String {
 </body>
 </html>
 "#,
-        subtitle = Escaped(&subtitle(problem)),
+        subtitle = Escaped(&verdict::subtitle(problem)),
     )
 }

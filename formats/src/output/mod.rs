@@ -1,20 +1,26 @@
 //! A result as a file, in the format that its extension names.
 
+mod floor_sheets;
+mod schedule_sheet;
 mod sheet;
 mod whole_file;
 mod xlsx;
+mod xlsx_cells;
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::RunResult;
+use shopfarm_common::time::Speller;
 
-use self::sheet::Sheet;
+pub(crate) use self::floor_sheets::DISPATCH_LIST;
+use self::schedule_sheet::schedule_sheet;
 pub use self::whole_file::WholeFile;
 use crate::chart;
 use crate::json::write_result_json;
 use crate::message::{InputError, Log, Note, printable};
+use crate::shown::Shown;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OutputFormat {
@@ -55,10 +61,11 @@ impl OutputFormat {
     ) -> io::Result<()> {
         match self {
             Self::Json => write_result_json(problem, result, out),
-            Self::Csv => Sheet::new(problem, result).write_csv(out),
-            Self::Xlsx => {
-                out.write_all(&xlsx::workbook(problem, result).map_err(io::Error::other)?)
-            }
+            Self::Csv => schedule_sheet(&Shown::new(problem, result))
+                .write_csv(Speller::new(&problem.time), out),
+            Self::Xlsx => out.write_all(
+                &xlsx::workbook(&Shown::new(problem, result)).map_err(io::Error::other)?,
+            ),
             Self::Svg => out.write_all(chart::svg(problem, result).as_bytes()),
             Self::Html => out.write_all(chart::html(problem, result).as_bytes()),
         }

@@ -12,10 +12,11 @@ use super::recorded::Recorded;
 use crate::json::record::goal_named;
 use crate::message::{InputError, Log, quoted};
 use crate::options::ReadOptions;
+use crate::output::DISPATCH_LIST;
 use crate::table::body::Body;
 use crate::table::cells::{Column, Reading, learn_dialect};
 use crate::table::grid::Grid;
-use crate::table::header::Finder;
+use crate::table::header::{COMPLETE, Finder};
 use crate::table::hidden::warn_of_hidden;
 use crate::table::vocabulary::{Field, SCHEDULE};
 use crate::table::{delimited, settings, workbook};
@@ -26,7 +27,12 @@ pub(super) fn read_text(text: &str, log: &Log) -> Result<Grid, InputError> {
 }
 
 pub(super) fn read_workbook(bytes: &[u8], log: &Log) -> Result<Grid, InputError> {
-    workbook::read(bytes, None, |grid| Finder::new(&SCHEDULE).score(grid), log)
+    let score = |grid: &Grid| {
+        let most =
+            if grid.sheet.as_deref() == Some(DISPATCH_LIST) { COMPLETE - 1 } else { COMPLETE };
+        Finder::new(&SCHEDULE).score(grid).min(most)
+    };
+    workbook::read(bytes, None, score, log)
 }
 
 pub(super) fn recorded_options(grid: &Grid, log: &Log) -> Result<Recorded, InputError> {

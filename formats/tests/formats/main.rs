@@ -6,6 +6,7 @@ mod charts;
 mod fuzz;
 mod json;
 mod outputs;
+mod real_shops;
 mod rules;
 mod saved;
 mod support;

@@ -7,13 +7,9 @@ use shopfarm_common::objective::Goal;
 use shopfarm_common::result::Winner;
 use shopfarm_common::strategy::Strategy;
 use shopfarm_formats::OutputFormat::{Csv, Json, Xlsx};
-use shopfarm_formats::{ReadOptions, SavedResult, Source};
+use shopfarm_formats::Source;
 
 use crate::support::*;
-
-fn saved(file: impl AsRef<[u8]>) -> SavedResult {
-    SavedResult::read(&Source::new("out", file.as_ref().into()), &ReadOptions::default()).unwrap()
-}
 
 #[test]
 fn each_of_our_files_gives_its_schedule_back() {

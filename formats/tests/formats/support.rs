@@ -5,7 +5,7 @@ use shopfarm_common::options::RunOptions;
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::schedule::{Schedule, Span};
-use shopfarm_formats::{Loaded, OutputFormat, ReadOptions, Source, read_problem};
+use shopfarm_formats::{Loaded, OutputFormat, ReadOptions, SavedResult, Source, read_problem};
 
 pub const TABLE: &str = "\
 job,machine,duration,max_duration,min_wait,max_wait,release,deadline
@@ -62,6 +62,10 @@ pub fn assert_says(text: &str, parts: &[&str]) {
     for part in parts {
         assert!(text.contains(part), "{part:?} is not in:\n{text}");
     }
+}
+
+pub fn saved(file: impl AsRef<[u8]>) -> SavedResult {
+    SavedResult::read(&Source::new("out", file.as_ref().into()), &ReadOptions::default()).unwrap()
 }
 
 pub fn schedule(spans: &[(i64, i64)]) -> Schedule {
