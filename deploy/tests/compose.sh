@@ -17,6 +17,11 @@ quietly compose up --build --detach --scale worker=3
 eventually farm_has '[.workers[].threads] == [1, 1, 1]'
 submit_and_check
 
+step "plan a shop with shifts, setups and due dates"
+client submit - --target 130 --json <examples/pump-shop.json >"$scratch/plan.json"
+expect "$scratch/plan.json" '.objective == {name: "tardiness", value: 130}'
+quietly "$shopfarm" check examples/pump-shop.json "$scratch/plan.json"
+
 step "the coordinator is healthy, not root, and published on loopback only"
 coordinator=$(compose ps -q coordinator)
 eventually is_healthy "$coordinator"

@@ -38,8 +38,10 @@ class Client:
     def submit(self, problem: pb.Problem, options: pb.Options, request_id: str = "") -> str:
         """Starts a run. Sent again with the same `request_id`, it gives the same run."""
         request_id = request_id or str(uuid.uuid4())
-        request = pb.SubmitRequest(problem=problem, options=options, request_id=request_id)
-        return self.runs.Submit(request, TIMEOUT_SECONDS, self.metadata).run
+        request = pb.SubmitRequest(
+            problem=problem, options=options, request_id=request_id, format_version=2
+        )
+        return self.runs.SubmitVersioned(request, TIMEOUT_SECONDS, self.metadata).run
 
     def follow(self, run: str, on_progress: Callable[[pb.Progress], object]) -> pb.Result:
         """Waits for a run's result, also across a restart of the coordinator."""

@@ -92,6 +92,17 @@ class ClientTest(unittest.TestCase):
 
         self.assertEqual(client.follow(run, restart_once).schedule.makespan, 70)
 
+    def test_a_shop_with_due_times_is_solved_for_tardiness(self) -> None:
+        client = self.start_coordinator()
+        self.start_worker()
+        saws = [pb.Alternative(machine="saw"), pb.Alternative(machine="old saw", duration=15)]
+        cut = pb.Operation(duration=10, rules=pb.StepRules(alternatives=saws))
+        problem = pb.Problem(jobs=[pb.Job(name=name, due=10, operations=[cut]) for name in "AB"])
+        run = client.submit(problem, pb.Options(patience_seconds=1))
+        result = client.follow(run, lambda _: None)
+        self.assertEqual(int(result.objective.value) / 10**result.objective.decimals, 5)
+        self.assertEqual({entry.machine for entry in result.schedule.entries}, {"saw", "old saw"})
+
     def test_a_repeated_request_makes_one_run(self) -> None:
         client = self.start_coordinator()
         runs = [client.submit(plating_line(), pb.Options(), name) for name in ("a", "a", "b")]

@@ -119,7 +119,7 @@ fn a_folder_in_use_or_from_a_newer_release_is_refused_untouched() {
 
     let path = desk.path("data/shopfarm.db");
     let mut bytes = std::fs::read(&path).unwrap();
-    bytes[VERSION_BYTE] += 1;
+    bytes[VERSION_BYTE] = shopfarm_common::run::FORMAT_VERSION as u8 + 1;
     std::fs::write(&path, &bytes).unwrap();
     desk.run(AGAIN).exits(1).says("a newer shopfarm");
     assert_eq!(std::fs::read(&path).unwrap(), bytes);

@@ -15,13 +15,13 @@ use tonic_reflection::pb::v1 as reflection;
 
 use crate::harness::{Desk, Process};
 
-async fn dial(coordinator: &mut Process, token: &str) -> Channel {
+pub async fn dial(coordinator: &mut Process, token: &str) -> Channel {
     let token = Token::new(token).unwrap();
     Remote { url: coordinator.url(), token, tls: Default::default() }.channel().await.unwrap()
 }
 
 /// Two jobs of 10 on one saw, due at 20.
-fn two_cuts() -> v1::SubmitRequest {
+pub fn two_cuts() -> v1::SubmitRequest {
     let cut = v1::Operation { machine: "saw".into(), duration: 10, ..Default::default() };
     let job = |name: &str| v1::Job {
         name: name.into(),
@@ -35,6 +35,10 @@ fn two_cuts() -> v1::SubmitRequest {
 
 async fn result_of(runs: &mut RunsClient<Channel>, request: v1::SubmitRequest) -> v1::Result {
     let run = runs.submit(request).await.unwrap().into_inner().run;
+    follow(runs, run).await
+}
+
+pub async fn follow(runs: &mut RunsClient<Channel>, run: String) -> v1::Result {
     let mut events = runs.follow(about(run)).await.unwrap().into_inner();
     loop {
         if let Some(run_event::Event::Result(result)) =

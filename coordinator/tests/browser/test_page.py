@@ -20,6 +20,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
+PUMP_SHOP = Path(__file__).resolve().parents[3] / "examples/pump-shop.json"
 TOKEN = "a token for the test"
 ORDERS = """Order;Step;Work Center;Processing Time;Release Date;Due Date;Qty
 <b>rush</b>;10;Saw;0:30;03/04/2027 06:00;03/04/2027 08:00;1
@@ -194,11 +195,28 @@ class PageTest(unittest.TestCase):
         self.expect_run("square.csv", "running")
         expect(self.chart.locator("#verdict")).to_contain_text("The search goes on")
         expect(self.chart.locator("#Machines [data-job]")).to_have_count(400)
+        expect(self.page.locator("#improvements .best circle").nth(1)).to_be_visible()
         if folder := os.environ.get("SHOPFARM_SCREENSHOTS"):
             self.page.screenshot(path=Path(folder) / "open.png")
         self.page.get_by_role("button", name="Cancel run").click()
         expect(self.page.locator("#downloads")).to_be_visible()
         expect(self.chart.locator("#verdict")).not_to_contain_text("The search goes on")
+
+    def test_an_objective_is_chosen_and_its_improvements_are_plotted(self) -> None:
+        self.sign_in()
+        self.page.get_by_label("Minimise").select_option("late-jobs")
+        self.page.get_by_label("Good enough at").fill("2h")
+        self.page.locator("#file").set_input_files(PUMP_SHOP)
+        expect(self.page.locator("#submit-error")).to_contain_text("not a number of jobs")
+        self.page.get_by_label("Minimise").select_option("")
+        self.page.get_by_label("Good enough at").fill("130")
+        self.page.get_by_label("Patience").fill("50")
+        self.page.locator("#again").click()
+        self.expect_run("pump shop", "feasible")
+        expect(self.page.locator("#notes")).to_contain_text("the objective is tardiness")
+        expect(self.page.locator("#facts div").first).to_have_text("Tardiness130 min")
+        expect(self.page.locator("#improvements .best title").last).to_contain_text("130 min after")
+        expect(self.chart.locator("#Machines [data-job]").first).to_be_visible()
 
     def test_a_large_chart_zooms_and_draws_only_what_is_in_view(self) -> None:
         jobs = [

@@ -93,8 +93,7 @@ impl Findings {
 
     /// Goes on from what was saved, perhaps by a release that counted no late jobs.
     pub(crate) fn resume(&mut self, spec: &RunSpec, saved: Self) {
-        let lower_bound = saved.lower_bound.max(self.first_bound);
-        *self = Self { lower_bound, first_bound: self.first_bound, ..saved };
+        *self = Self { first_bound: self.first_bound, ..saved };
         for held in self.incumbents.iter_mut().filter(|held| held.max_lateness > 0) {
             held.late_jobs = held.schedule.late_jobs(&spec.problem).count() as u64;
         }
