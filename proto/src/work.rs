@@ -23,6 +23,18 @@ pub const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(2);
 pub const MOST_ATTEMPTS_IN_LEASE: u64 = 16_384;
 pub const MOST_THREADS: usize = 4096;
 
+/// The memory that a problem takes, in operations. Four of its rules' items count as one.
+pub fn footprint(problem: &Problem) -> usize {
+    let of_steps = (problem.operations().map(|operation| &operation.rules))
+        .map(|rules| rules.other_alternatives.len() + rules.needs.len() + rules.after.len());
+    let of_machines = problem.machines.iter().map(|machine| machine.closed.len());
+    let of_calendars = (problem.calendars.iter())
+        .map(|it| it.shifts.iter().flatten().count() + it.open.len() + it.closed.len());
+    let items =
+        of_steps.chain(of_machines).chain(of_calendars).sum::<usize>() + problem.setups.len();
+    problem.operation_count() + items / 4
+}
+
 /// All that a worker needs to know of a run.
 #[derive(Debug)]
 pub struct RunSpec {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use prost::Message;
 use shopfarm_common::problem::{MOST_OPERATIONS, Problem};
 use shopfarm_proto::v1::work_client::WorkClient;
-use shopfarm_proto::work::RunId;
+use shopfarm_proto::work::{RunId, footprint};
 use shopfarm_proto::{Channel, FarmError, v1};
 
 const MOST_PROBLEMS: usize = 64;
@@ -27,7 +27,7 @@ impl Problems {
         self.0.truncate(MOST_PROBLEMS);
         let mut operations = 0;
         self.0.retain(|(_, problem)| {
-            operations += problem.operation_count();
+            operations += footprint(problem);
             operations <= MOST_OPERATIONS
         });
     }

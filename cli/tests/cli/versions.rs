@@ -124,6 +124,6 @@ fn what_the_first_release_sent_is_still_sent_byte_for_byte() {
         assert!(now == then, "a {kind} has changed");
         compared += 1;
     }
-    // Five runs, of which three have ended.
-    assert_eq!(compared, 11);
+    // Six runs, of which four have ended.
+    assert_eq!(compared, 14);
 }

@@ -7,10 +7,11 @@ use prost::bytes::Bytes;
 use sha2::{Digest, Sha256};
 use shopfarm_common::SEARCH_VERSION;
 use shopfarm_common::options::RunOptions;
-use shopfarm_common::problem::{Operation, Problem};
+use shopfarm_common::problem::{FamilyIndex, MachineIndex, Operation, Problem};
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::run::{RunSummary, Submission};
 use shopfarm_common::time::TimeScale;
+use shopfarm_proto::work::footprint;
 use shopfarm_proto::{ErrorKind, FarmError, random_bits, v1};
 use tokio::sync::{oneshot, watch};
 
@@ -24,7 +25,7 @@ use crate::store::{Receipt, Store, Update};
 const MOST_OPEN_RUNS: usize = 10_000;
 /// Open problems are held in memory, at about 130 bytes an operation.
 const MOST_OPEN_OPERATIONS: usize = 10_000_000;
-/// A result repeats the names of its job and machine in every entry.
+/// The protocol repeats a name wherever it is used.
 const MOST_NAME_BYTES: usize = 256 << 20;
 const MOST_REQUEST_ID_BYTES: usize = 128;
 const MOST_LABEL_BYTES: usize = 1024;
@@ -35,6 +36,7 @@ struct Arrival {
     encoded_problem: Bytes,
     problem_key: [u8; 32],
     format_version: u32,
+    footprint: usize,
 }
 
 impl Arrival {
@@ -43,7 +45,14 @@ impl Arrival {
         let problem_key = Sha256::digest(&encoded_problem).into();
         let format_version =
             run.spec.problem.format_version().max(run.spec.options.format_version());
-        Self { run, encoded_problem: encoded_problem.into(), problem_key, format_version }
+        let footprint = footprint(&run.spec.problem);
+        Self {
+            run,
+            encoded_problem: encoded_problem.into(),
+            problem_key,
+            format_version,
+            footprint,
+        }
     }
 }
 
@@ -111,7 +120,7 @@ impl Handle {
         }
         let (name, operations) =
             (arrival.run.name().to_owned(), arrival.run.spec.problem.operation_count());
-        self.check_room(operations)?;
+        self.check_room(arrival.footprint)?;
         let parts = [(Part::Problem, &arrival.encoded_problem[..]), (Part::Request, request)];
         store.insert(&arrival.run.identity, arrival.format_version, receipt.as_ref(), &parts)?;
         tracing::info!(
@@ -140,13 +149,21 @@ impl Handle {
         Err(FarmError::new(ErrorKind::Exhausted, message))
     }
 
-    fn open(&self, Arrival { run, encoded_problem, problem_key, .. }: Arrival) {
+    fn open(&self, Arrival { run, encoded_problem, problem_key, footprint, .. }: Arrival) {
         let (id, name, spec) = (run.identity.id, run.name().to_owned(), run.spec.clone());
         let (to_writer, ending) = oneshot::channel();
         let mut state = self.state();
-        state.open_operations += spec.problem.operation_count();
+        state.open_operations += footprint;
         let (to_writer, storing) = (Some(to_writer), watch::Sender::new(None));
-        let entry = Entry { spec, encoded_problem, problem_key, to_writer, closing: None, storing };
+        let entry = Entry {
+            spec,
+            footprint,
+            encoded_problem,
+            problem_key,
+            to_writer,
+            closing: None,
+            storing,
+        };
         state.entries.insert(id, entry);
         state.names.insert(name.clone(), id);
         if state.step(Event::Open(Box::new(run))) {
@@ -201,18 +218,29 @@ fn check_texts(problem: &Problem, options: &RunOptions) -> Result<(), FarmError>
     if let Some((field, _)) = labels.iter().find(|(_, text)| is_long(text)) {
         return Err(FarmError::bad_input(format!("{field} is over {MOST_LABEL_BYTES} bytes")));
     }
-    let of_jobs = problem.jobs.iter().map(|job| job.name.len() * job.operations.len());
-    let longest = |operation: &Operation| {
-        operation.alternatives().map(|it| problem.machines[it.machine].name.len()).max()
-    };
-    let of_machines = problem.operations().filter_map(longest);
-    if of_jobs.chain(of_machines).sum::<usize>() > MOST_NAME_BYTES {
+    if name_bytes(problem) > MOST_NAME_BYTES {
         return Err(FarmError::bad_input(format!(
-            "the names of each operation's job and machine add up to over {} MiB, the limit",
+            "the names that the operations and their rules use add up to over {} MiB, the limit",
             MOST_NAME_BYTES >> 20
         )));
     }
     Ok(())
+}
+
+fn name_bytes(problem: &Problem) -> usize {
+    let Problem { jobs, machines, calendars, families, setups, .. } = problem;
+    let machine = |machine: MachineIndex| machines[machine].name.len();
+    let family = |family: Option<FamilyIndex>| family.map_or(0, |it| families[it].len());
+    let of_step = |step: &Operation| {
+        let links = step.rules.after.iter().map(|link| jobs[link.job].name.len());
+        step.machines().map(machine).chain(links).sum::<usize>() + family(step.rules.family)
+    };
+    let of_jobs = jobs.iter().map(|job| job.name.len() * job.operations.len());
+    let of_machines = (machines.iter())
+        .map(|it| it.calendar.map_or(0, |at| calendars[at].name.len()) + family(it.family));
+    let of_setups =
+        setups.iter().map(|it| it.machine.map_or(0, machine) + family(it.from) + family(it.to));
+    of_jobs.chain(problem.operations().map(of_step)).chain(of_machines).chain(of_setups).sum()
 }
 
 /// The ending of a run whose stored parts are of no use.

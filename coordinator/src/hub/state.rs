@@ -27,6 +27,7 @@ pub(super) struct Link {
 /// A run whose result is not on disk yet.
 pub(super) struct Entry {
     pub spec: Arc<RunSpec>,
+    pub footprint: usize,
     pub encoded_problem: Bytes,
     pub problem_key: [u8; 32],
     pub to_writer: Option<oneshot::Sender<Box<Ended>>>,
@@ -165,7 +166,7 @@ impl State {
     /// From here on the store answers for the run.
     pub(super) fn forget(&mut self, name: &str) {
         if let Some(entry) = self.names.remove(name).and_then(|id| self.entries.remove(&id)) {
-            self.open_operations -= entry.spec.problem.operation_count();
+            self.open_operations -= entry.footprint;
         }
     }
 }
