@@ -62,10 +62,12 @@ fn first_release() -> String {
 }
 
 #[test]
-fn the_protocol_of_the_first_release_is_only_added_to() {
+fn the_protocol_of_each_release_is_only_added_to() {
     let now = fs::read_to_string(repository().join("proto/shopfarm.proto")).unwrap();
-    let broken = broken_promises(&first_release(), &now);
-    assert!(broken.is_empty(), "removed or changed:\n{}", broken.join("\n"));
+    for then in [first_release(), fs::read_to_string(fixtures("v2/shopfarm.proto")).unwrap()] {
+        let broken = broken_promises(&then, &now);
+        assert!(broken.is_empty(), "removed or changed:\n{}", broken.join("\n"));
+    }
 }
 
 #[test]

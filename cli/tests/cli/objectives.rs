@@ -5,11 +5,15 @@ use serde_json::{Value, json};
 use crate::farm::detach;
 use crate::harness::{Desk, items};
 use crate::problems::job_shop;
+use crate::stored::fixtures;
 
 const PUMPS: &str = "examples/pump-shop.json";
 const BEST: [(&str, i64); 3] = [("tardiness", 130), ("late-jobs", 1), ("makespan", 1785)];
 
 fn finds_the_best(desk: &Desk, command: &str) {
+    let proved = desk.run(&format!("{command} {PUMPS} --json")).json(0);
+    assert_eq!((&proved["lower_bound"], &proved["optimal"]), (&json!(130), &json!(true)));
+    assert_leads_to(&proved, 130);
     for (name, value) in BEST {
         let options = format!("--minimize {name} --target {value} --json -o plan.json");
         let result = desk.run(&format!("{command} {PUMPS} {options}")).json(0);
@@ -126,4 +130,17 @@ fn a_value_past_64_bits_is_exact_on_a_farm() {
     desk.write("heavy.json", json!({"jobs": [job]}));
     let run = desk.run("submit heavy.json --max-attempts 3 --json").exits(0);
     run.prints(r#""objective": {"name": "tardiness", "value": 999999999000999999999}"#);
+}
+
+#[test]
+fn fixed_starts_that_collide_have_a_conflict_but_no_closest_schedule_on_a_farm() {
+    let mut desk = Desk::new();
+    let _farm = [desk.start_coordinator(), desk.start_worker("w")];
+    std::fs::copy(fixtures("v2/collision.json"), desk.path("shop.json")).unwrap();
+    let result = desk.run("submit shop.json --explain-time 50 --json").json(3);
+    assert_eq!(
+        (&result["conflict"]["jobs"], &result["closest"]),
+        (&json!(["A", "B"]), &Value::Null)
+    );
+    assert_eq!(result["conflict"]["late_alone"], json!([{"job": "C", "lateness": 4}]));
 }

@@ -7,16 +7,16 @@ use serde_json::Value;
 use shopfarm_common::SEARCH_VERSION;
 
 use crate::farm::status_of;
-use crate::harness::{Desk, copy_files, items, repository};
+use crate::harness::{Desk, copy_files, eventually, items, repository};
 use crate::problems::parse;
 
 pub fn fixtures(path: &str) -> PathBuf {
     repository().join("cli/tests/stored").join(path)
 }
 
-fn desk_with_version_1() -> Desk {
+fn desk_with(version: &str) -> Desk {
     let desk = Desk::new();
-    copy_files(&fixtures("v1"), &desk.path(""));
+    copy_files(&fixtures(version), &desk.path(""));
     fs::create_dir(desk.path("data")).unwrap();
     fs::rename(desk.path("shopfarm.db"), desk.path("data/shopfarm.db")).unwrap();
     desk
@@ -53,7 +53,7 @@ pub fn assert_keeps(now: &Value, then: &Value, place: &str) {
 
 #[test]
 fn problems_and_results_of_version_1_are_read() {
-    let desk = desk_with_version_1();
+    let desk = desk_with("v1");
     for problem in ["orders.csv", "orders.json"] {
         let now = desk.run(&format!("convert {problem}")).json(0);
         assert_keeps(&now, &parse(&desk.read("orders.json")), problem);
@@ -66,7 +66,7 @@ fn problems_and_results_of_version_1_are_read() {
 
 #[test]
 fn a_data_folder_of_version_1_gives_its_runs_back() {
-    let mut desk = desk_with_version_1();
+    let mut desk = desk_with("v1");
     let _coordinator = desk.start_coordinator();
     for (file, code) in [("infeasible.json", 3), ("feasible.json", 0)] {
         let then = parse(&desk.read(file));
@@ -88,6 +88,44 @@ fn a_data_folder_of_version_1_gives_its_runs_back() {
     let result = parse(&desk.run(&format!("wait {open} --json --output kept.json")).stdout);
     assert_eq!(result["statistics"]["attempts"], 71_206);
     desk.run("check open.json kept.json").exits(0);
+}
+
+#[test]
+fn problems_and_results_of_version_2_are_read_and_keep_their_hashes() {
+    let desk = desk_with("v2");
+    for result in ["feasible.json", "feasible.csv", "feasible.xlsx"] {
+        let checked = desk.run(&format!("check pump-shop.json {result} --json")).json(0);
+        assert_eq!(checked["objective"], parse(r#"{"name": "tardiness", "value": 130}"#));
+    }
+    for (problem, file) in
+        [("pump-shop.json", "feasible.json"), ("collision.json", "infeasible.json")]
+    {
+        let now = parse(&desk.run(&format!("solve {problem} --max-attempts 1 --json")).stdout);
+        assert_eq!(now["problem_hash"], parse(&desk.read(file))["problem_hash"], "{problem}");
+    }
+}
+
+#[test]
+fn a_data_folder_of_version_2_gives_its_results_and_its_open_run_goes_on() {
+    let mut desk = desk_with("v2");
+    let _coordinator = desk.start_coordinator();
+    for (file, code) in [("infeasible.json", 3), ("feasible.json", 0)] {
+        let then = parse(&desk.read(file));
+        let run = then["run"].as_str().unwrap();
+        assert_keeps(&desk.run(&format!("wait {run} --json")).json(code), &then, file);
+    }
+
+    let (run, then) = run_that_was(&desk, "running");
+    assert_eq!(status_of(&desk, &run)["objective"], then["objective"]);
+    let _worker = desk.start_worker("w2");
+    eventually("it has made another attempt", || {
+        (status_of(&desk, &run)["attempts"].as_u64() > then["attempts"].as_u64()).then_some(())
+    });
+    desk.run(&format!("cancel {run}")).exits(0);
+    let result = desk.run(&format!("wait {run} --json --output kept.json")).json(130);
+    assert!(result["objective"]["value"].as_f64() <= then["objective"]["value"].as_f64());
+    assert_eq!(result["statistics"]["improvements"][0]["attempt"], Value::Null);
+    desk.run("check pump-shop.json kept.json").exits(0);
 }
 
 #[test]

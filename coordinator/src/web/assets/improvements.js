@@ -3,7 +3,7 @@
 import { $, fill, seconds, shape } from "./tools.js";
 
 const [TOP, BOTTOM] = [8, 146];
-const LETTER_WIDTH = 6.6;
+const LETTER_WIDTH = 7.4;
 const LEAST_SECONDS = 0.001;
 
 export function showImprovements({ improvements, objective, statistics }) {
