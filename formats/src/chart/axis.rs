@@ -23,7 +23,9 @@ pub(super) fn ticks(chart: &Chart, characters: usize) -> Vec<Tick> {
             None => speller.moment(time),
             Some(date) if date.time() == jiff::civil::Time::midnight() => {
                 previous_day = Some(date.date());
-                speller.day(date)
+                // Where there are weekly shifts, the day of the week explains the gaps.
+                let weekday = chart.shown.shop.week().map(|_| date.strftime("%a ").to_string());
+                weekday.unwrap_or_default() + &speller.day(date)
             }
             Some(date) if previous_day.replace(date.date()) == Some(date.date()) => {
                 Speller::time_of_day(date)

@@ -45,6 +45,18 @@ impl<'a> Chart<'a> {
         self.shown.lateness[job] > 0
     }
 
+    /// Many jobs of a valid schedule may be late, so only their work past the due time is marked.
+    pub fn ends_late(&self, bar: &Entry) -> bool {
+        let is_past = |due| bar.span.end > due;
+        self.is_late(bar.job)
+            && (self.shown.is_closest || self.problem.jobs[bar.job].due.is_some_and(is_past))
+    }
+
+    /// What such a mark means.
+    pub fn lateness_key(&self) -> &'static str {
+        if self.shown.is_closest { "late job" } else { "ends past due" }
+    }
+
     pub fn working_time(&self, bar: &Entry) -> &OpenTime {
         self.shown.shop.working_time(bar.machine, &bar.operation.rules.needs)
     }

@@ -76,7 +76,12 @@ pub(super) fn legend(chart: &Chart) -> Vec<Key> {
         (true, OF_JOBS, upright("release"), "release"),
         (any_job(|job| job.due.is_some()), OF_JOBS, upright("due"), "due"),
         (any_job(has_deadline), OF_JOBS, upright("deadline"), "deadline"),
-        (shown.lateness.iter().any(|&lateness| lateness > 0), "late", BAR.into(), "late job"),
+        (
+            shown.lateness.iter().any(|&lateness| lateness > 0),
+            "late",
+            BAR.into(),
+            chart.lateness_key(),
+        ),
         (
             chart.has_bars() && chart.conflict_jobs.contains(&true),
             "conflict",

@@ -46,6 +46,24 @@ pub fn fitted(text: &str, columns: usize) -> String {
     text.chars().take_while(fits).chain(['…']).collect()
 }
 
+/// A bar's label in this many columns, or nothing. Names that end in a number mostly differ only
+/// there, so such a one keeps its end, and half of `J12` would name another job.
+pub fn label(name: &str, columns: usize) -> String {
+    const LEAST_COLUMNS: usize = 4;
+    let name = printable(name);
+    let number = name.len() - name.trim_end_matches(|c: char| c.is_ascii_digit()).len();
+    if name.width() <= columns || (number == 0 && columns >= LEAST_COLUMNS) {
+        return fitted(&name, columns);
+    }
+    if number == 0 || number >= columns {
+        return String::new();
+    }
+    // Whole words, or else the number alone.
+    let words = name.match_indices([' ', '-', '_']).map(|(at, _)| &name[at + 1..]);
+    let mut ends = words.chain([&name[name.len() - number..]]);
+    format!("…{}", ends.find(|end| end.width() < columns).unwrap_or_default())
+}
+
 /// Breaks text at spaces into lines of about this many columns.
 pub fn wrapped(text: &str, columns: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();

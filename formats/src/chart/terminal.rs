@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::axis::ticks;
 use super::content::Chart;
-use super::markup::{fitted, put};
+use super::markup::{fitted, label, put};
 use super::rows::{Row, machine_rows};
 use crate::message::counted;
 use crate::shown::Shown;
@@ -51,9 +51,10 @@ pub fn terminal_chart(problem: &Problem, result: &RunResult, width: usize, colou
         put!(text, "and {}\n", counted(problem.machines.len() - machines, "more machine"));
     }
     let shown = &chart.shown;
+    let late = if shown.is_closest { "! marks a late job" } else { "! ends past due" };
     let keys = [
         (is_dense, "the fuller the block, the busier the machine"),
-        (!is_dense && shown.lateness.iter().any(|&lateness| lateness > 0), "! marks a late job"),
+        (!is_dense && shown.lateness.iter().any(|&lateness| lateness > 0), late),
         (!is_dense && shown.entries.iter().any(|entry| entry.setup > 0), "~ is a setup"),
         (shown.shop.open_times().len() > 1, "dots are closed time"),
     ];
@@ -104,15 +105,9 @@ fn blocks(chart: &Chart, row: &Row, columns: usize, colour: bool) -> String {
         };
         line.extend([fill(open, used, setup, ' '), fill(open, setup, start, SETUP)]);
         used = end;
-        let is_late = chart.is_late(bar.job);
+        let is_late = chart.ends_late(bar);
         let room = end - start - 1;
-        let name = &chart.problem.jobs[bar.job].name;
-        // Half of `J12` would name another job.
-        let name = if room >= name.width().min(4) && room > 0 {
-            fitted(name, room)
-        } else {
-            String::new()
-        };
+        let name = label(&chart.problem.jobs[bar.job].name, room);
         let mark = if colour { ' ' } else { '=' };
         let fill = fill(chart.working_time(bar), start + 1 + name.width(), end, mark);
         let edge = if is_late {

@@ -104,16 +104,10 @@ impl SavedResult {
 
     /// The problem as the run saw it, but for the options that the user has given.
     pub fn problem(&self, source: &Source) -> Result<Loaded, InputError> {
-        let log = Log::new(&self.file);
-        let mut loaded = self.read_problem(source, self.recorded.deadline.clone(), &log)?;
-        if self.goal.apply_to(&mut loaded.problem, loaded.deadline).takes_deadlines {
-            let name = self.goal.objective_name().unwrap_or_default();
-            log.note(
-                "",
-                format!("no job has a due time, so for {name} its deadline is taken as one"),
-            );
-            loaded.notes.extend(log.finish()?);
-        }
+        let deadline = self.recorded.deadline.clone();
+        let mut loaded = self.read_problem(source, deadline, &Log::new(&self.file))?;
+        let (_, note) = loaded.aim_at(self.goal);
+        loaded.notes.extend(note);
         Ok(loaded)
     }
 

@@ -78,3 +78,11 @@ fn a_huge_chart_stays_small() {
         terminal_chart(&problem, &result, 80, true).lines().all(|line| line.chars().count() <= 80)
     );
 }
+
+#[test]
+fn a_shortened_name_keeps_the_number_that_tells_it_from_the_others() {
+    let problem =
+        load("job,machine,duration\norder 112,m,6\norder 113,m,4\nbrass hinges,m,7\nx,m,21\n");
+    let chart = terminal_chart(&problem, &result(&problem, serial(&problem)), 41, false);
+    assert_says(&chart, &["m […112=[===[brass…[x="]);
+}

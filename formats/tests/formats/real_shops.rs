@@ -271,9 +271,9 @@ fn charts_show_closed_time_pauses_setups_units_crews_and_due_times() {
             "bench #1                             [==",
             "bench #2                              !007",
             "fitters (3)         ................  ▓▓▓▓  ................",
-            "lathe 1     ~~!007==................==      ................",
+            "lathe 1     ~~[007==................==      ................",
             "lathe 2             ................        ................",
-            "(! marks a late job; ~ is a setup; dots are closed time)",
+            "(! ends past due; ~ is a setup; dots are closed time)",
         ]
     );
 }

@@ -11,13 +11,12 @@ use unicode_width::UnicodeWidthStr;
 use super::Painter;
 use crate::chart::closed::closed_within;
 use crate::chart::content::Chart;
-use crate::chart::markup::{CHARACTER_WIDTH, Escaped, fitted, put};
+use crate::chart::markup::{self, CHARACTER_WIDTH, Escaped, put};
 
 /// As many as the style sheet has.
 const COLOURS: usize = 12;
 /// The page hides bars that are out of view in groups of this many.
 const TILE_BARS: usize = 25;
-const LEAST_LABEL_COLUMNS: usize = 4;
 /// In the whole view, and the bounds on one bar's share.
 const MOST_PAUSES: usize = 40_000;
 const PAUSE_SHARE: (usize, usize) = (4, 400);
@@ -39,7 +38,7 @@ impl<'a> Painter<'a> {
             }
             return;
         }
-        let is_marked = |bar: &&Entry| chart.is_late(bar.job) || chart.conflict_jobs[bar.job];
+        let is_marked = |bar: &&Entry| chart.ends_late(bar) || chart.conflict_jobs[bar.job];
         let gap = ((chart.to - chart.from) as f64 / self.frame.width / 2.0) as Time;
         for (class, spans) in [
             ("busy", merged(bars.iter().copied(), gap)),
@@ -53,7 +52,7 @@ impl<'a> Painter<'a> {
 
     fn bar(&mut self, bar: &Entry, y: usize, height: usize, label: &str) {
         let (chart, Span { start, end }) = (self.chart, bar.span);
-        let late = if chart.is_late(bar.job) { " late" } else { "" };
+        let late = if chart.ends_late(bar) { " late" } else { "" };
         let role = match (chart.conflict_jobs[bar.job], self.has_conflict && late.is_empty()) {
             (true, _) => " conflict",
             (false, true) => " aside",
@@ -136,8 +135,9 @@ impl<'a> Painter<'a> {
         if let Some(zoom) = (0..=self.frame.zooms).find(|&zoom| room(zoom) >= label.width()) {
             write(format_args!("z{zoom}"), label);
         }
-        if (LEAST_LABEL_COLUMNS..label.width()).contains(&room(0)) {
-            write(format_args!("t0"), &fitted(label, room(0)));
+        let short = (room(0) < label.width()).then(|| markup::label(label, room(0)));
+        if let Some(short) = short.filter(|short| !short.is_empty()) {
+            write(format_args!("t0"), &short);
         }
     }
 }
