@@ -87,3 +87,35 @@ fn a_file_that_cannot_be_written_in_the_end_does_not_lose_the_result() {
     assert_eq!(items(&result["schedule"]).len(), 900);
     assert!(result["error"]["message"].as_str().unwrap().contains("gone/plan.csv"));
 }
+
+/// A takes the press first, so B ends at 4 + 2 + 5 and is 3 late. The other way round, A is 6 late.
+const PRESS: &str = r#"{"machines": [{"name": "bench", "capacity": 2}], "setups": [{"machine": "press", "time": 2}],
+ "jobs": [{"name": "A", "family": "a", "due": 6, "operations": [
+   {"machine": "press", "duration": 4}, {"machine": "bench", "duration": 1}]},
+  {"name": "B", "family": "b", "due": 8, "operations": [{"machine": "press", "duration": 5}]}]}"#;
+
+#[test]
+fn a_real_shops_plan_is_reported_checked_and_replayed() {
+    let desk = Desk::new();
+    desk.write("press.json", PRESS);
+    let solved = desk.run("solve press.json -o plan.json -o plan.csv -o plan.xlsx").exits(0);
+    let words = solved.stdout.split_whitespace().collect::<Vec<_>>().join(" ");
+    for part in [
+        "job step machine unit setup start end latest start due",
+        "B 1 press 2 6 11 6 8",
+        "Past due: 1 job",
+        "total tardiness 3; makespan 11 It is optimal",
+        "Late: 1 of 2 jobs with a due time, by at most 3.",
+    ] {
+        assert!(words.contains(part), "{part:?} is not in:\n{}", solved.stdout);
+    }
+    for name in ["plan.csv", "plan.json", "plan.xlsx"] {
+        let checked = desk.run(&format!("check press.json {name} --json")).json(0);
+        assert_eq!(checked["objective"], json!({"name": "tardiness", "value": 3}), "{name}");
+    }
+    desk.run("check press.json plan.csv --minimize flow-time")
+        .exits(0)
+        .prints("total flow time 16");
+    let replayed = desk.run("replay press.json plan.json --json").json(0);
+    assert_eq!(replayed["schedule"], parse(&desk.read("plan.json"))["schedule"]);
+}

@@ -15,7 +15,7 @@ pub fn schedule_sheet<'a>(shown: &'a Shown<'a>) -> Sheet<'a, Entry<'a>> {
     let are_numbers = speller.origin.is_none() && !speller.notation.clock;
     let has_labels = problem.operations().any(|operation| operation.step_label.is_some());
     let has_names = problem.operations().any(|operation| operation.name.is_some());
-    let has_units = problem.machines.iter().any(|machine| machine.capacity > 1);
+    let has_units = shown.entries.iter().any(|entry| entry.unit.is_some());
     let has_due = problem.jobs.iter().any(|job| job.due.is_some());
     // It changes nothing in the check of a plain problem's makespan.
     let is_plain = options.goal == Goal::LeastMakespan && problem.format_version() == 1;

@@ -59,7 +59,7 @@ fn add_sheet<Row: Clone>(
     page.autofilter(0, 0, sheet.rows.len() as u32, widths.len() as u16 - 1)?;
     for (column, width) in (0..).zip(widths) {
         // A width counts in digits, and capitals are wider.
-        page.set_column_width(column, width.min(WIDEST_COLUMN) as f64 * 1.1 + 1.0)?;
+        page.set_column_width(column, width.min(WIDEST_COLUMN) as f64 * 1.1 + 0.5)?;
     }
     page.set_landscape().set_print_fit_to_pages(1, 0).set_repeat_rows(0, 0)?;
     page.set_print_gridlines(true).set_footer("&L&A&R&P / &N");

@@ -1,6 +1,6 @@
 //! A workbook's cells: real dates and lengths, and text that stays text.
 
-use rust_xlsxwriter::{Format, Worksheet, XlsxError};
+use rust_xlsxwriter::{Format, FormatAlign, Worksheet, XlsxError};
 use shopfarm_common::time::{DateOrder, Nanos, Speller, Time, Unit, nanos_of};
 use unicode_width::UnicodeWidthStr;
 
@@ -22,7 +22,9 @@ enum Value<'a> {
 
 pub struct Cells<'a> {
     speller: Speller<'a>,
+    /// Dates and counts stand under their headers, and amounts clear of the next column.
     plain: Format,
+    amount: Format,
     /// Without it, a spreadsheet would make `7` of a `007` that is edited.
     text: Format,
     share: Format,
@@ -39,11 +41,20 @@ impl<'a> Cells<'a> {
             DateOrder::YearFirst => ["yyyy", "mm", "dd"],
         };
         let day = day.join(&format!("\\{}", speller.notation.date_separator));
-        let plain = style.unwrap_or_default();
-        let showing = |code: &str| plain.clone().set_num_format(code);
-        let formats = |code: &str| ["", ":ss"].map(|end| showing(&format!("{code}{end}")));
-        let (dates, clocks) = (formats(&format!("{day} hh:mm")), formats("[h]:mm"));
-        Self { speller, text: showing("@"), share: showing("0.0%"), dates, clocks, plain }
+        let plain = style.unwrap_or_default().set_align(FormatAlign::Left);
+        let amount = plain.clone().set_align(FormatAlign::Right).set_indent(1);
+        let formats = |base: &Format, code: &str| {
+            ["", ":ss"].map(|end| base.clone().set_num_format(format!("{code}{end}")))
+        };
+        Self {
+            speller,
+            text: plain.clone().set_num_format("@"),
+            share: amount.clone().set_num_format("0.0%"),
+            dates: formats(&plain, &format!("{day} hh:mm")),
+            clocks: formats(&amount, "[h]:mm"),
+            plain,
+            amount,
+        }
     }
 
     /// Gives the width that the cell needs, in characters.
@@ -92,7 +103,7 @@ impl<'a> Cells<'a> {
     /// Text, where a cell would lose digits.
     fn number(&self, text: String) -> Value<'_> {
         match text.parse::<f64>().ok().filter(|number| number.to_string() == text) {
-            Some(number) => Value::Number(number, &self.plain, text.len()),
+            Some(number) => Value::Number(number, &self.amount, text.len() + 1),
             None => Value::Text(text),
         }
     }
@@ -107,7 +118,8 @@ impl<'a> Cells<'a> {
         };
         let seconds = usize::from(nanos % Unit::Minute.nanos() != 0);
         let hours = (nanos / Unit::Hour.nanos()).unsigned_abs();
-        let width = if is_date { "2027-01-18 06".len() } else { digits(hours) } + 3 + 3 * seconds;
+        let width =
+            if is_date { "2027-01-18 06".len() } else { digits(hours) + 1 } + 3 + 3 * seconds;
         let fits = nanos >= earliest * day && nanos % Unit::Millisecond.nanos() == 0;
         fits.then(|| Value::Number(nanos as f64 / day as f64, &formats[seconds], width))
     }

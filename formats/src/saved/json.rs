@@ -9,13 +9,11 @@ use shopfarm_common::time::{Speller, TimeScale};
 
 use super::entry::{Entry, reads_units};
 use super::matching::Matched;
-use super::recorded::Recorded;
+use super::recorded::{Recorded, known_goal};
 use crate::builder::too_many_operations;
 use crate::json::document::{Document, Others};
 use crate::json::object::{Field, Object};
-use crate::json::record::{
-    ConflictRecord, LatenessRecord, Number, OptionsRecord, WinnerRecord, goal_named,
-};
+use crate::json::record::{ConflictRecord, LatenessRecord, Number, OptionsRecord, WinnerRecord};
 use crate::json::{check_version, read_time_scale};
 use crate::message::{InputError, Log};
 use crate::value::{Date, Decimal, Value};
@@ -47,7 +45,7 @@ pub(super) fn recorded_options(text: &str, log: &Log) -> Result<Recorded, InputE
     })
 }
 
-/// Other programs write an `objective` of their own kind, which says nothing to us.
+/// Other programs write a bare number as their `objective`, which says nothing to us.
 fn recorded_goal<'a>(
     document: &Document<'a>,
     top: &Object<'a>,
@@ -57,9 +55,9 @@ fn recorded_goal<'a>(
     let objective = objective.map(|field| document.object(field)).transpose()?;
     let names =
         [objective.and_then(|it| it.first("name")), options.and_then(|it| it.first("minimize"))];
-    let mut goals =
-        names.into_iter().filter_map(|name| goal_named(name?.json.trim_matches('"')).ok());
-    Ok(goals.next().unwrap_or_default())
+    let name = names.into_iter().flatten().find(|name| name.json.starts_with('"'));
+    let name = name.and_then(|name| document.text(name));
+    Ok(name.map_or(Goal::AnySchedule, |name| known_goal(&name, document.log)))
 }
 
 pub(super) fn entries(text: &str, problem: &Problem, log: &Log) -> Result<Vec<Entry>, InputError> {

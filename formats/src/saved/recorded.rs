@@ -2,6 +2,7 @@
 
 use shopfarm_common::objective::Goal;
 
+use crate::json::record::goal_named;
 use crate::message::{InputError, Log, listed, quoted};
 use crate::options::ReadOptions;
 use crate::read::{Loaded, read_problem};
@@ -18,6 +19,12 @@ pub struct Recorded {
     /// Each `NAME=VALUE`.
     pub read_with: Vec<String>,
     pub problem_hash: Option<String>,
+}
+
+/// Another program may have objectives of its own.
+pub fn known_goal(name: &str, log: &Log) -> Goal {
+    let warn = |cause: &String| log.warn("", format!("its objective is not applied: {cause}"));
+    goal_named(name).inspect_err(warn).unwrap_or_default()
 }
 
 impl Recorded {

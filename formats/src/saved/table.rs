@@ -8,8 +8,7 @@ use shopfarm_common::time::Speller;
 
 use super::date_numbers::read_date_numbers;
 use super::entry::{Entry, reads_units};
-use super::recorded::Recorded;
-use crate::json::record::goal_named;
+use super::recorded::{Recorded, known_goal};
 use crate::message::{InputError, Log, quoted};
 use crate::options::ReadOptions;
 use crate::output::DISPATCH_LIST;
@@ -48,10 +47,10 @@ pub(super) fn recorded_options(grid: &Grid, log: &Log) -> Result<Recorded, Input
         }
         number
     });
-    // Other programs' tables may have an objective of their own kind.
-    let goal = first(Field::Objective).and_then(|(_, name)| goal_named(name).ok());
+    // Other programs write a number there.
+    let name = first(Field::Objective).filter(|(_, text)| text.contains(char::is_alphabetic));
     Ok(Recorded {
-        goal: goal.unwrap_or_default(),
+        goal: name.map(|(_, name)| known_goal(name, log)).unwrap_or_default(),
         deadline,
         instance: first(Field::Instance).map(|(_, text)| text.into()),
         read_with: first(Field::ReadWith).map_or(Vec::new(), |(_, text)| settings::split(text)),
@@ -132,7 +131,7 @@ pub(super) fn entries(
     Ok(entries)
 }
 
-/// Our own tables have the unit of time under this header, unless some machine has several units.
+/// Our own tables have the unit of time under this header, unless an operation has a unit.
 fn read_unit(body: &Body, row: usize, problem: &Problem, log: &Log) -> Option<u32> {
     let text =
         body.text(row, Field::Unit).filter(|&it| Some(it) != problem.time.unit.as_deref())?;

@@ -147,6 +147,21 @@ fn under_a_lateness_objective_deadlines_are_due_times_also_in_a_check() {
 }
 
 #[test]
+fn an_objective_that_we_do_not_know_is_told() {
+    let problem = load("job,machine,duration\nA,saw,5\n");
+    for (file, is_told) in [
+        ("job,start,objective\nA,0,earliness\n", true),
+        (r#"{"objective": {"name": "earliness"}, "schedule": [{"job": "A", "start": 0}]}"#, true),
+        ("job,start,objective\nA,0,5\n", false),
+        (r#"{"objective": 5, "schedule": [{"job": "A", "start": 0}]}"#, false),
+    ] {
+        let checked = saved(file).check(&problem).unwrap();
+        let says_so = checked.notes.iter().any(|note| note.text.contains("is no objective"));
+        assert_eq!((checked.broken.len(), checked.objective, says_so), (0, None, is_told));
+    }
+}
+
+#[test]
 fn ends_and_units_may_be_left_out_but_not_a_choice_of_machine() {
     assert_eq!(broken("job,machine,start\n007,lathe 1,2\n007,,26\n=B1,,25\n"), [""; 0]);
     assert_eq!(broken("job,machine,unit,start\n007,lathe 1,1,2\n007,,1,26\n=B1,,,25\n"), [""; 0]);
