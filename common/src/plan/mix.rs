@@ -27,6 +27,9 @@ const LONG_PROOF_REACH: u64 = 3;
 const MOST_SAMPLED_OPERATIONS: u64 = 500;
 const MOST_SAMPLES: u64 = 8;
 
+/// Past this size a general search from nothing never catches up with the best schedule.
+const MOST_RESTARTED_OPERATIONS: u64 = 1000;
+
 /// With a ramp, budgets start this many doublings lower.
 const RAMP: u64 = 4;
 
@@ -128,6 +131,9 @@ fn portfolio(situation: &Situation) -> (Vec<Slot>, Vec<Slot>) {
     let first_budget = if has_max_waits { 2000 + 30 * operations } else { 1000 + 3 * operations };
     let mut opening =
         vec![long(Strategy::Insertion, first_budget, has_start), long(Strategy::Bounds, 0, false)];
+    if !features.is_plain() {
+        return (opening, general_cycle(situation));
+    }
     let mut cycle = Vec::new();
     if minimises {
         cycle.push(long(local, search, has_start));
@@ -161,9 +167,34 @@ fn portfolio(situation: &Situation) -> (Vec<Slot>, Vec<Slot>) {
     (opening, cycle)
 }
 
+/// For a shop with any rules. A proof comes early only where it is likely to succeed.
+fn general_cycle(&Situation { ref features, has_start, .. }: &Situation) -> Vec<Slot> {
+    let search = search_budget(features);
+    let takes_start = has_start || features.operations > MOST_RESTARTED_OPERATIONS;
+    let mut cycle = vec![long(Strategy::Tabu, search, takes_start)];
+    // A timetable mends for itself what a move does to a crew or a maximum wait.
+    let is_cumulative = features.has(Rule::Capacity) || features.has(Rule::Needs);
+    if features.has(Rule::MaxWait) || is_cumulative {
+        let suits = features.has(Rule::MaxWait) || !features.has(Rule::JobObjective);
+        cycle.push(long(Strategy::Insertion, if suits { search } else { search / 8 }, true));
+    }
+    let proof = long(Strategy::Learning, first_proof(features).max(search / 4), true);
+    let place = match features.pairs {
+        ..=TRIVIAL_PAIRS => 0,
+        pairs if pairs <= provable_pairs(features) => 1,
+        _ => cycle.len(),
+    };
+    cycle.insert(place, proof);
+    cycle.push(long(Strategy::Tabu, 2 * search, true));
+    cycle.push(long(Strategy::Neighbourhood, search / 2, true));
+    cycle.push(long(Strategy::Bounds, search / 8, true));
+    cycle
+}
+
 /// Short attempts come first where later ones wait for what they find.
 fn ramp(situation: &Situation) -> u64 {
-    if situation.minimises || situation.is_reproducible { RAMP } else { 0 }
+    let Situation { features, minimises, is_reproducible, .. } = situation;
+    if *minimises || *is_reproducible || !features.is_plain() { RAMP } else { 0 }
 }
 
 fn search_budget(features: &Features) -> u64 {

@@ -74,16 +74,29 @@ impl Calendar {
         if offset >= self.length {
             return self.first_fit_by_arithmetic(earliest, work, longest);
         }
-        let mut place = usize::from(self.buckets[(offset >> self.shift) as usize]);
-        while self.stretches[place].to <= earliest {
-            place += 1;
-        }
+        let place = self.place_of(earliest);
         let OpenStretch { from, to, .. } = self.stretches[place];
         let start = earliest.max(from);
         if start + work <= to {
             return Span { start, end: start + work };
         }
         self.first_fit_past_a_stretch(place, start, work, longest)
+    }
+
+    /// How long a tick of work takes on average in the near future.
+    pub fn clock_per_work(&self) -> f64 {
+        let near = self.stretches.get(30).or(self.stretches.last());
+        near.map_or(1.0, |last| (last.to - self.from) as f64 / last.work_until as f64)
+    }
+
+    /// Of the first stretch that ends after a time within the table.
+    #[inline]
+    fn place_of(&self, time: Time) -> usize {
+        let mut place = usize::from(self.buckets[((time - self.from) >> self.shift) as usize]);
+        while self.stretches[place].to <= time {
+            place += 1;
+        }
+        place
     }
 
     fn first_fit_past_a_stretch(

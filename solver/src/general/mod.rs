@@ -2,17 +2,22 @@
 //!
 //! Those of [`crate::search`] are faster, and are used where only a plain job shop's rules can bind.
 
+mod annealing;
 mod bounds;
 pub(crate) mod calendar;
 mod construct;
 pub(crate) mod context;
 mod dispatch;
 mod exact;
+mod graph;
 mod insertion;
+mod local;
 pub(crate) mod model;
+mod priorities;
 pub(crate) mod score;
 pub(crate) mod setups;
 pub(crate) mod solution;
+mod tabu;
 mod temperature;
 mod timetable;
 pub(crate) mod timing;
@@ -87,7 +92,8 @@ pub(crate) fn attempt(
         instance.features.for_goal(attempt.goal).objection_to(attempt.strategy).is_some();
     let search = match attempt.strategy {
         Strategy::Bounds => bounds::search,
-        Strategy::Auto | Strategy::Insertion | Strategy::Tabu => insertion::search,
+        Strategy::Auto | Strategy::Insertion => insertion::search,
+        Strategy::Tabu => local::search,
         Strategy::Learning if !is_declined => exact::search,
         _ => return Ok(Ending::bare(Outcome::DeadEnd, Effort::default())),
     };

@@ -20,12 +20,8 @@ impl Temperature {
         Self { heat: heat.max(1e-6), losses, step }
     }
 
-    /// Nearly exponential, from the bits of a number, as logarithms differ between platforms.
-    #[inline]
     pub fn allowance(&self, random: &mut Random) -> f64 {
-        let bits = f64::from(random.next_u32() | 1).to_bits();
-        let logarithm = (bits >> 32) as f64 / f64::from(1 << 20) - 1023.0;
-        self.heat * (32.0 - logarithm) * std::f64::consts::LN_2
+        self.heat * exponential(random)
     }
 
     #[inline]
@@ -33,4 +29,12 @@ impl Temperature {
         let factor = if is_loss { 1.0 - self.step } else { 1.0 + self.step * self.losses };
         self.heat = (self.heat * factor).clamp(1e-6, 1e30);
     }
+}
+
+/// Nearly so, with a mean of 1. It reads the bits of a number, as logarithms differ between platforms.
+#[inline]
+pub(super) fn exponential(random: &mut Random) -> f64 {
+    let bits = f64::from(random.next_u32() | 1).to_bits();
+    let logarithm = (bits >> 32) as f64 / f64::from(1 << 20) - 1023.0;
+    (32.0 - logarithm) * std::f64::consts::LN_2
 }

@@ -8,7 +8,7 @@
 use shopfarm_common::time::Time;
 
 use super::calendar::NEVER;
-use super::model::{FORWARDS, Model, Need};
+use super::model::{FORWARDS, Machine, Model, Need};
 use super::setups::Family;
 use super::solution::{Placement, Solution, in_order};
 use crate::runtime::{Meter, Stopped};
@@ -64,9 +64,8 @@ struct Units<'a> {
 
 impl<'a> Units<'a> {
     fn new(model: &'a Model) -> Self {
-        let all_free = |it: &super::model::Machine| {
-            Vec::from_iter(it.is_cumulative.then_some((Time::MIN, it.capacity)))
-        };
+        let all_free =
+            |it: &Machine| Vec::from_iter(it.is_cumulative.then_some((Time::MIN, it.capacity)));
         let cumulative = model.machines.iter().map(all_free).collect();
         Self { model, sequenced: vec![Vec::new(); model.machines.len()], cumulative }
     }

@@ -7,6 +7,7 @@ pub(crate) mod by_ticks;
 mod conflicts;
 mod idle_rules;
 mod insertion;
+mod local_search;
 pub(crate) mod mixed;
 mod plain_reasons;
 pub(crate) mod problems;
