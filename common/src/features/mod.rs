@@ -268,7 +268,7 @@ impl Features {
     /// Why a strategy cannot handle the problem.
     pub fn objection_to(&self, strategy: Strategy) -> Option<String> {
         match Technique::of(strategy) {
-            technique @ (Technique::SpPcp | Technique::Neighbourhood) => self.objection(technique),
+            Technique::SpPcp => self.objection(Technique::SpPcp),
             technique if self.is_plain() => self.objection(technique),
             // The general searches keep every rule, so only a size can be too much.
             technique => Self { rules: 0, ..*self }.objection(technique),

@@ -17,7 +17,12 @@ pub(super) fn search(mut context: Context) -> Result<Ending, Stopped> {
     engine.keep_deadlines(0, &mut context.meter);
     context.given_start().inspect(|start| engine.guide(start));
     loop {
-        context.limit.inspect(|&limit| engine.limit_value(limit, &mut context.meter));
+        if let Some(limit) = context.limit {
+            if limit < context.instance.least_value(context.goal, context.meter.control)? {
+                return context.refutation();
+            }
+            engine.limit_value(limit, &mut context.meter);
+        }
         let verdict = engine.search(u64::MAX, &mut context.meter)?;
         context.decisions = engine.decisions();
         match verdict {

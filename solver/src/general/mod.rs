@@ -13,6 +13,7 @@ mod graph;
 mod insertion;
 mod local;
 pub(crate) mod model;
+mod neighbourhood;
 mod priorities;
 pub(crate) mod score;
 pub(crate) mod setups;
@@ -94,6 +95,7 @@ pub(crate) fn attempt(
         Strategy::Bounds => bounds::search,
         Strategy::Auto | Strategy::Insertion => insertion::search,
         Strategy::Tabu => local::search,
+        Strategy::Neighbourhood => neighbourhood::search,
         Strategy::Learning if !is_declined => exact::search,
         _ => return Ok(Ending::bare(Outcome::DeadEnd, Effort::default())),
     };

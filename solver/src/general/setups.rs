@@ -41,10 +41,6 @@ impl Setups {
         Self { families, times, shop: shop.clone(), machine }
     }
 
-    pub fn family_count(&self) -> u32 {
-        self.families.len() as u32
-    }
-
     pub fn family(&self, family: Option<FamilyIndex>) -> Family {
         self.families.partition_point(|&other| other < family) as Family
     }

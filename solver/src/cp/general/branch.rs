@@ -2,7 +2,8 @@
 //! long for the room that they have.
 
 use super::domains::Domains;
-use super::encoding::{BEGIN, Encoding, FINISH, Task};
+use super::encoding::{BEGIN, Encoding, FINISH, Interval, Task};
+use super::guide::in_standard_form;
 use super::matrix::intervals_in;
 use super::overlaps::relieve;
 use super::switches::Meaning;
@@ -46,18 +47,8 @@ impl Brancher {
         }
     }
 
-    /// Numbers the units as the encoding does, by the first operation that each takes.
     pub fn follow(&mut self, encoding: &Encoding, solution: &[Placement]) {
-        let mut units: Vec<Vec<u32>> = vec![Vec::new(); encoding.model.machines.len()];
-        solution.clone_into(&mut self.guide);
-        for it in &mut self.guide {
-            let machine = encoding.model.alternative(it.alternative).machine;
-            let unit = if encoding.model.machine(machine).is_sequenced { it.unit } else { 0 };
-            let seen = &mut units[machine as usize];
-            let place = seen.iter().position(|&other| other == unit).unwrap_or(seen.len());
-            seen.extend((place == seen.len()).then_some(unit));
-            it.unit = place as u32;
-        }
+        self.guide = in_standard_form(encoding, solution);
         self.seeks_proof = false;
     }
 
@@ -118,8 +109,7 @@ impl Brancher {
                 let (presence, own) =
                     (encoding.task(number).presence, self.weights[number as usize]);
                 (
-                    tune(0, 1.0) * (2.0 * own.activity + self.activity.of(presence)) * own.duration
-                        / own.room,
+                    (2.0 * own.activity + self.activity.of(presence)) * own.duration / own.room,
                     presence,
                 )
             });
@@ -163,11 +153,10 @@ impl Brancher {
         for (var, switch) in switches.filter(|&(var, _)| domains.is_open(var)) {
             let (weight, activity) = (|it: u32| self.weights[it as usize], self.activity.of(var));
             let score = match switch.meaning {
-                Meaning::Before([first, second]) => {
-                    tune(1, 1.0) * score(weight(first), weight(second), activity)
-                }
-                Meaning::Late(_) => tune(2, 1.0) * activity,
-                Meaning::Lasts(_) | Meaning::Next(_) => continue,
+                Meaning::Before([first, second]) => score(weight(first), weight(second), activity),
+                // Which jobs are given up settles most else, so it is not weighed down by room.
+                Meaning::Late(_) => activity,
+                Meaning::Lasts(_) | Meaning::Next(_) | Meaning::Kept(_) => continue,
             };
             self.candidates.push((score, var));
         }
@@ -204,7 +193,7 @@ impl Brancher {
         let [one, other] = encoding.ordered(precedence);
         let orders = [0, 1].map(|it| encoding.precedence(encoding.interval(one), other, it));
         let [one, other] = [one, other].map(|it| encoding.interval(it));
-        let overlap = |first: &super::encoding::Interval, second| {
+        let overlap = |first: &Interval, second| {
             trail.time(first.times[0][FINISH])
                 + encoding.gap(first, second, 0)
                 + trail.time(second.times[1][FINISH])
@@ -224,7 +213,7 @@ impl Brancher {
     fn direct_switch(&self, var: SignedVar, domains: &Domains) -> SignedVar {
         let (model, guide) = (domains.encoding.model, |it: u32| self.guide.get(it as usize));
         let is_set = match domains.switches.of(var).meaning {
-            Meaning::Before(_) if self.seeks_proof => Some(tune(3, 1.0) > 0.5),
+            Meaning::Before(_) if self.seeks_proof => Some(true),
             Meaning::Before([first, second]) => {
                 guide(first).zip(guide(second)).map(|(first, second)| first.end <= second.start)
             }
@@ -261,9 +250,4 @@ fn is_needed(var: SignedVar, domains: &Domains) -> bool {
     let [first, second] = encoding.ordered(var);
     [first, second].iter().all(|&it| domains.is_true(encoding.interval(it).presence))
         && !domains.matrix.is_earlier(encoding.interval(first), second, 0)
-}
-
-#[inline]
-pub fn tune(_: usize, value: f32) -> f32 {
-    value
 }

@@ -60,6 +60,7 @@ fn value_of(domains: &Domains, solution: &[Placement], var: SignedVar) -> Time {
             Meaning::Lasts(it) => of(it).start < of(it).end,
             Meaning::Late(it) => of(it).end > model.jobs[model.operation(it).job as usize].due,
             Meaning::Before([first, second]) => of(first).end <= of(second).start,
+            Meaning::Kept(_) => true,
             Meaning::Next([first, second]) => {
                 let all = encoding.sequences[encoding.interval(first).sequence as usize]
                     .intervals

@@ -14,6 +14,8 @@ use crate::general::model::ALWAYS_OPEN;
 use crate::general::solution::Solution;
 use crate::runtime::Meter;
 
+/// A search gives up when its trail has this many events or stored literals, to bound the memory.
+pub const MOST_TRAIL: usize = 6_000_000;
 /// How often a bound may be raised at one node by rules that are not needed for a valid schedule.
 /// A push can come round to push again, a little at a time, and only edges notice that.
 const MOST_PUSHES: u8 = 6;
@@ -119,7 +121,8 @@ impl<'a> Domains<'a> {
     /// Whether a bound is news, and may still be pushed at this node. It counts as a push.
     #[inline]
     pub fn may_push(&mut self, literal: Literal) -> bool {
-        if self.trail.holds(literal) {
+        // Their reasons are long, so on a large machine they could fill the store.
+        if self.trail.holds(literal) || self.trail.store.len() > MOST_TRAIL / 2 {
             return false;
         }
         let (node, pushes) = (self.trail.node(), &mut self.pushes[literal.var as usize]);

@@ -11,6 +11,7 @@ use shopfarm_common::time::Time;
 use super::switches::Switch;
 use crate::cp::core::{ALWAYS, AffineView, Direction, SignedVar};
 use crate::general::model::{ALWAYS_OPEN, Alternative, Model};
+use crate::general::setups::Family;
 use crate::lists::Lists;
 
 /// The value of an absent option's variables.
@@ -69,7 +70,7 @@ pub struct Interval {
     pub words: u32,
     pub first_mask: u32,
     /// Its column of `Encoding::gaps`, and by direction its row.
-    pub family: u32,
+    pub gap_column: u32,
     pub gap_rows: [u32; 2],
     /// The machine's.
     pub calendar: u32,
@@ -79,6 +80,8 @@ pub struct Interval {
 pub struct Sequence {
     pub intervals: Range<u32>,
     pub machine: u32,
+    /// What it is set up for at the origin, if the first of its intervals follows that directly.
+    pub first_family: Family,
     /// Some setup is longer than a way round it, so it matters who follows whom directly.
     pub has_shortcuts: bool,
 }
@@ -97,6 +100,14 @@ pub struct Demand {
     pub units: u32,
     /// That the operation ends after it starts. Otherwise it takes nothing.
     pub lasts: SignedVar,
+    /// In `Resource::tours`.
+    pub family_bit: u16,
+}
+
+impl Demand {
+    pub fn of(task: u32, units: u32) -> Self {
+        Self { task, units, lasts: ALWAYS, family_bit: 0 }
+    }
 }
 
 /// Units of which only the count in use matters.
@@ -104,8 +115,25 @@ pub struct Resource {
     pub capacity: u64,
     pub calendar: u32,
     pub demands: Vec<Demand>,
-    /// It stands for a set of machines, whose own rules imply it.
-    pub is_redundant: bool,
+    /// By set of families, the least that their setups take. Empty if setups do not count.
+    pub tours: Vec<Time>,
+    /// Other rules imply it, so only its energy is checked.
+    pub is_implied: bool,
+}
+
+impl Resource {
+    pub fn implied(capacity: u64, calendar: u32, demands: Vec<Demand>) -> Self {
+        Self { capacity, calendar, demands, tours: Vec::new(), is_implied: true }
+    }
+}
+
+/// Jobs that are alike, and start in their order.
+pub struct Twins {
+    /// Their first operations.
+    pub firsts: Vec<u32>,
+    pub steps: u32,
+    /// Every step does so, and not only the first.
+    pub is_stepwise: bool,
 }
 
 /// A part of a sum: the weight times the amount, if that is above 0.
@@ -118,6 +146,9 @@ pub struct Term {
 pub(crate) struct Encoding<'a> {
     pub(super) model: &'a Model,
     pub(super) goal: Goal,
+    /// Otherwise it is a part of one schedule, and a refutation proves nothing of the shop.
+    pub(super) is_whole: bool,
+    pub(super) twins: Vec<Twins>,
     /// The first bounds of the points.
     pub(super) bounds: Vec<Time>,
     /// By signed variable: it plus an entry's offset is at most the entry's variable.
@@ -209,7 +240,7 @@ impl Encoding<'_> {
 
     #[inline]
     pub(super) fn gap(&self, first: &Interval, second: &Interval, direction: Direction) -> Time {
-        self.gaps[(first.gap_rows[direction] + second.family) as usize]
+        self.gaps[(first.gap_rows[direction] + second.gap_column) as usize]
     }
 
     /// The first time that is too late for anything, as seen in a direction.

@@ -11,6 +11,8 @@
 //! is left to set, the earliest times are a schedule. All times are within the model's horizon, which
 //! no earliest schedule passes, so a refutation holds for all time.
 //!
+//! An encoding may also be of a `Part` of one schedule, for neighbourhood search.
+//!
 //! Debug builds check each explanation against the schedules found so far.
 
 mod branch;
@@ -20,11 +22,14 @@ mod encode;
 mod encoding;
 mod engine;
 mod explain;
+mod guide;
 mod matrix;
 mod overlaps;
 mod propagators;
 mod step;
 mod switches;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use self::encode::encode;
+pub(crate) use self::encode::{Part, Role, encode, encode_part};
 pub(crate) use self::engine::Engine;

@@ -12,13 +12,16 @@ use crate::cp::core::{Conflict, Literal, SignedVar};
 use crate::general::solution::Placement;
 use crate::runtime::Meter;
 
+/// In a large set, only so many of those that end first are tried as the first of a pair.
+const MOST_COMPARED: usize = 8;
+
 /// The next Boolean to set, or `None` if every resource has room. Every option is settled.
 pub fn relieve(
     domains: &mut Domains,
     guide: &[Placement],
     meter: &mut Meter,
 ) -> Result<Option<SignedVar>, Conflict> {
-    let resources = domains.encoding.resources.iter().filter(|it| !it.is_redundant);
+    let resources = domains.encoding.resources.iter().filter(|it| !it.is_implied);
     let first = resources.filter_map(|it| first_excess(it, domains, meter)).min_by_key(|it| it.0);
     let Some((_, excess)) = first else { return Ok(None) };
     if let Some(demand) = excess.iter().find(|it| domains.is_open(it.lasts)) {
@@ -26,17 +29,22 @@ pub fn relieve(
     }
     let encoding = domains.encoding;
     let operations = Vec::from_iter(excess.iter().map(|it| encoding.task(it.task).operation));
+    let finish =
+        |it: u32, direction: usize| domains.trail.time(encoding.task(it).times[direction][FINISH]);
+    let mut firsts = operations.clone();
+    firsts.sort_by_key(|&it| (guide.get(it as usize).map(|at| at.end), finish(it, 0)));
     let (mut best, mut causes) = (None, Vec::new());
-    for (&first, &second) in operations.iter().flat_map(|a| operations.iter().map(move |b| (a, b)))
-    {
-        let known = domains.switches.find(Meaning::Before([first, second]));
-        meter.count(40);
-        if let Some(known) = known.filter(|&it| domains.is_true(it ^ 1)) {
-            causes.push(known ^ 1);
-        } else if first != second {
-            let finish = |it: u32, direction: usize| {
-                domains.trail.time(encoding.task(it).times[direction][FINISH])
-            };
+    for (place, &first) in firsts.iter().enumerate() {
+        if place >= MOST_COMPARED && best.is_some() {
+            break;
+        }
+        meter.count(40 * operations.len());
+        for &second in operations.iter().filter(|&&second| second != first) {
+            let known = domains.switches.find(Meaning::Before([first, second]));
+            if let Some(known) = known.filter(|&it| domains.is_true(it ^ 1)) {
+                causes.push(known ^ 1);
+                continue;
+            }
             let room = -finish(first, 0) - finish(second, 1);
             let is_guided =
                 !guide.is_empty() && guide[first as usize].end <= guide[second as usize].start;

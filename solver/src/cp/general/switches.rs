@@ -1,5 +1,7 @@
 //! Booleans that switch an edge between two operations' times on, and mostly the opposite edge off.
 
+use std::collections::BTreeMap;
+
 use shopfarm_common::time::Time;
 
 use crate::cp::core::{AffineView, Direction, SignedVar};
@@ -46,6 +48,8 @@ pub enum Meaning {
     Before([u32; 2]),
     /// The second interval follows the first with none between.
     Next([u32; 2]),
+    /// The operation follows the one that it followed, outside a part. This always holds.
+    Kept(u32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -76,13 +80,13 @@ pub struct Switches {
     pub all: Vec<Switch>,
     /// By signed variable of a point.
     pub outgoing: Vec<Vec<Outgoing>>,
-    known: std::collections::BTreeMap<Meaning, SignedVar>,
+    known: BTreeMap<Meaning, SignedVar>,
 }
 
 impl Switches {
     pub fn new(first: SignedVar, point_count: SignedVar) -> Self {
         let outgoing = vec![Vec::new(); point_count as usize];
-        Self { first, all: Vec::new(), outgoing, known: Default::default() }
+        Self { first, all: Vec::new(), outgoing, known: BTreeMap::new() }
     }
 
     pub fn find(&self, meaning: Meaning) -> Option<SignedVar> {

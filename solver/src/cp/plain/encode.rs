@@ -6,8 +6,9 @@ use std::ops::RangeInclusive;
 
 use shopfarm_common::time::Time;
 
-use super::{ByVar, Encoding, Interval, JobOffset, Pair};
+use super::{Encoding, Interval, JobOffset, Pair};
 use crate::cp::core::{ALWAYS, AffineView, SignedVar};
+use crate::lists::Lists;
 use crate::model::{Model, Operation, UNLIMITED};
 use crate::runtime::{Meter, Stopped};
 
@@ -54,8 +55,8 @@ pub(crate) fn encode(
     let intervals = (0..).zip(&encoding.intervals);
     let finishing: Vec<_> =
         intervals.flat_map(|(number, it)| it.finish.map(|view| (view.var, number))).collect();
-    encoding.edges = ByVar::new(encoding.first_precedence, &edges);
-    encoding.finishing = ByVar::new(encoding.first_precedence, &finishing);
+    encoding.edges = Lists::new(encoding.first_precedence, &edges);
+    encoding.finishing = Lists::new(encoding.first_precedence, &finishing);
     Ok(encoding)
 }
 

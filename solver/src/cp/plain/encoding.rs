@@ -7,6 +7,7 @@ use std::ops::Range;
 use shopfarm_common::time::Time;
 
 use crate::cp::core::{AffineView, Direction, SignedVar};
+use crate::lists::Lists;
 
 /// An operation as its machine sees it. Intervals are numbered machine by machine.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,40 +51,14 @@ pub struct Pair {
     pub of_same_jobs: Range<u32>,
 }
 
-/// Lists by signed variable, laid end to end.
-#[derive(Default)]
-pub struct ByVar<T> {
-    starts: Vec<u32>,
-    items: Vec<T>,
-}
-
-impl<T: Copy> ByVar<T> {
-    pub fn new(var_count: SignedVar, entries: &[(SignedVar, T)]) -> Self {
-        let mut starts = vec![0; var_count as usize + 1];
-        entries.iter().for_each(|&(var, _)| starts[var as usize] += 1);
-        (1..starts.len()).for_each(|var| starts[var] += starts[var - 1]);
-        let mut items: Vec<T> = entries.iter().map(|&(_, item)| item).collect();
-        for &(var, item) in entries.iter().rev() {
-            starts[var as usize] -= 1;
-            items[starts[var as usize] as usize] = item;
-        }
-        Self { starts, items }
-    }
-
-    #[inline]
-    pub fn of(&self, var: SignedVar) -> &[T] {
-        &self.items[self.starts[var as usize] as usize..self.starts[var as usize + 1] as usize]
-    }
-}
-
 #[derive(Default)]
 pub struct Encoding {
     /// The first bounds of the points.
     pub bounds: Vec<Time>,
-    /// The variable plus an entry's offset is at most the entry's variable.
-    pub edges: ByVar<AffineView>,
+    /// By signed variable: it plus an entry's offset is at most the entry's variable.
+    pub edges: Lists<AffineView>,
     /// The intervals that finish on each variable, in that variable's direction.
-    pub finishing: ByVar<u32>,
+    pub finishing: Lists<u32>,
     pub intervals: Vec<Interval>,
     /// By interval: of its start and its end.
     pub job_offsets: Vec<[JobOffset; 2]>,

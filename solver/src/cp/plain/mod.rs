@@ -18,6 +18,6 @@ mod tests;
 
 use self::domains::Domains;
 pub(crate) use self::encode::{IntervalSpec, encode, encode_whole};
-use self::encoding::{ByVar, Encoding, Interval, JobOffset, Pair};
+use self::encoding::{Encoding, Interval, JobOffset, Pair};
 pub(crate) use self::engine::Engine;
 use self::matrix::intervals_in;

@@ -1,23 +1,27 @@
-//! The least open time between two operations of a unit, whether or not others come between them.
+//! What the setups of a unit come to at least, whatever comes between two of its operations.
 
 use shopfarm_common::time::Time;
 
-use crate::general::setups::Setups;
+use crate::general::setups::{Family, Setups};
 use crate::runtime::{Meter, Stopped};
 
 /// Shortest paths take cubic time, so more families get a plainer bound.
 const MOST_FAMILIES_FOR_PATHS: usize = 200;
+/// Only so many families count for a tour, as each set of them is worked out.
+pub const MOST_TOURED_FAMILIES: usize = 10;
 
-/// Row by row. `durations` has each family's shortest operation, if it has one.
+/// The least open time between two families, row by row. `durations` has each family's shortest
+/// operation, if it has one.
 pub fn least_gaps(
     setups: &Setups,
+    families: &[Family],
     durations: &[Option<Time>],
     meter: &mut Meter,
 ) -> Result<Vec<Time>, Stopped> {
-    let count = durations.len();
+    let count = families.len();
     let mut gaps = Vec::with_capacity(count * count);
-    for from in 0..count as u32 {
-        gaps.extend((0..count as u32).map(|to| setups.between(from, to)));
+    for &from in families {
+        gaps.extend(families.iter().map(|&to| setups.between(from, to)));
         meter.spend(10 * count)?;
     }
     if count > MOST_FAMILIES_FOR_PATHS {
@@ -43,4 +47,28 @@ pub fn least_gaps(
         meter.spend(count * count)?;
     }
     Ok(gaps)
+}
+
+/// For each set of the first families, as bits, the least setups of a tour through all of them (Held
+/// and Karp, 1962).
+pub fn least_tours(
+    setups: &Setups,
+    families: &[Family],
+    meter: &mut Meter,
+) -> Result<Vec<Time>, Stopped> {
+    let gaps = least_gaps(setups, families, &vec![Some(0); families.len()], meter)?;
+    let count = families.len().min(MOST_TOURED_FAMILIES);
+    let members = |set: usize| (0..count).filter(move |family| set >> family & 1 == 1);
+    let (mut by_last, mut tours) = (vec![0; count << count], vec![0; 1 << count]);
+    for set in 1..1 << count {
+        for last in members(set) {
+            let rest = set ^ 1 << last;
+            let ways = members(rest)
+                .map(|it| by_last[rest * count + it] + gaps[it * families.len() + last]);
+            by_last[set * count + last] = ways.min().unwrap_or(0);
+        }
+        tours[set] = members(set).map(|last| by_last[set * count + last]).min().unwrap_or(0);
+    }
+    meter.spend((count * count) << count)?;
+    Ok(tours)
 }

@@ -2,13 +2,17 @@
 
 mod gaps;
 mod objective;
+mod part;
 mod resources;
 mod sequences;
+mod twins;
 
 use shopfarm_common::objective::Goal;
+use shopfarm_common::schedule::Span;
 use shopfarm_common::time::Time;
 
-use super::encoding::{ABSENT, BEGIN, Encoding, FINISH, Task, Times};
+pub(crate) use self::part::{Part, Role};
+use super::encoding::{ABSENT, BEGIN, Encoding, FINISH, Resource, Task, Times};
 use super::switches::{Edge, Switch};
 use crate::cp::core::{ALWAYS, AffineView, Literal, SignedVar};
 use crate::general::model::{ALWAYS_OPEN, Alternative, FORWARDS, Model, Operation};
@@ -19,12 +23,16 @@ use crate::runtime::{Meter, Stopped};
 /// One way to run an operation: a place in [`Model::alternatives`], and a unit.
 type Way = (u32, u32);
 
-struct Builder<'a> {
+struct Builder<'a, 'b> {
     encoding: Encoding<'a>,
     model: &'a Model,
+    part: Option<Part<'b>>,
     edges: Vec<(SignedVar, AffineView)>,
     /// Tasks with the constraints that they are in.
     memberships: Vec<(u32, u32)>,
+    /// These wait until every sequence has been added.
+    kept_setups: Vec<Switch>,
+    toured_units: Vec<Resource>,
 }
 
 /// Every rule but the deadlines, which a search puts in force as far as it wants them.
@@ -33,26 +41,26 @@ pub(crate) fn encode<'a>(
     goal: Goal,
     meter: &mut Meter,
 ) -> Result<Encoding<'a>, Stopped> {
-    let mut builder = Builder::new(model, goal);
-    builder.add_tasks(meter)?;
-    builder.add_waits(meter)?;
-    builder.add_sequences(meter)?;
-    builder.add_resources(meter)?;
-    builder.add_objective();
-    let Builder { encoding, edges, memberships, .. } = builder;
-    meter.spend(10 * (edges.len() + memberships.len()))?;
-    Ok(Encoding {
-        edges: Lists::new(encoding.first_presence, &edges),
-        constraints_of: Lists::new(encoding.tasks.len() as u32, &memberships),
-        ..encoding
-    })
+    Builder::new(model, goal, None).build(meter)
 }
 
-impl<'a> Builder<'a> {
-    fn new(model: &'a Model, goal: Goal) -> Self {
+/// Likewise, of the schedules that differ from one only in a part.
+pub(crate) fn encode_part<'a>(
+    model: &'a Model,
+    goal: Goal,
+    part: Part,
+    meter: &mut Meter,
+) -> Result<Encoding<'a>, Stopped> {
+    Builder::new(model, goal, Some(part)).build(meter)
+}
+
+impl<'a, 'b> Builder<'a, 'b> {
+    fn new(model: &'a Model, goal: Goal, part: Option<Part<'b>>) -> Self {
         let encoding = Encoding {
             model,
             goal,
+            is_whole: part.is_none(),
+            twins: Vec::new(),
             bounds: Vec::new(),
             edges: Lists::new(0, &[]),
             tasks: Vec::new(),
@@ -72,20 +80,56 @@ impl<'a> Builder<'a> {
             first_presence: 0,
             first_precedence: 0,
         };
-        Self { encoding, model, edges: Vec::new(), memberships: Vec::new() }
+        let (edges, memberships, kept_setups, toured_units) = Default::default();
+        Self { encoding, model, part, edges, memberships, kept_setups, toured_units }
+    }
+
+    fn build(mut self, meter: &mut Meter) -> Result<Encoding<'a>, Stopped> {
+        self.add_tasks(meter)?;
+        self.add_waits(meter)?;
+        if self.part.is_none() {
+            self.order_twins(meter)?;
+        }
+        self.add_sequences(meter)?;
+        for switch in std::mem::take(&mut self.kept_setups) {
+            let var = self.add_switch(switch);
+            self.encoding.facts.push(var);
+        }
+        self.add_resources(meter)?;
+        self.add_objective();
+        let Self { encoding, edges, memberships, .. } = self;
+        meter.spend(10 * (edges.len() + memberships.len()))?;
+        Ok(Encoding {
+            edges: Lists::new(encoding.first_presence, &edges),
+            constraints_of: Lists::new(encoding.tasks.len() as u32, &memberships),
+            ..encoding
+        })
     }
 
     fn add_tasks(&mut self, meter: &mut Meter) -> Result<(), Stopped> {
         let (model, mut options, mut ways) = (self.model, Vec::new(), Vec::new());
-        let mut seen = vec![0; model.machines.len()];
+        self.encoding.tasks.reserve(model.operations.len());
+        // Units are alike, so they can be numbered by the first operation that each takes.
+        let mut in_use = vec![0; model.machines.len()];
+        for it in self.part.iter().flat_map(|part| part.solution) {
+            let count = &mut in_use[model.alternative(it.alternative).machine as usize];
+            *count = (it.unit + 1).max(*count);
+        }
         for index in 0..model.count() {
             ways.clear();
-            for alternative in model.operation(index).alternatives.clone() {
+            let kept = self.part.filter(|part| part.roles[index as usize] != Role::Free);
+            ways.extend(kept.map(|part| part.solution[index as usize]).map(|it| {
+                let is_sequenced =
+                    model.machine(model.alternative(it.alternative).machine).is_sequenced;
+                (it.alternative, if is_sequenced { it.unit } else { 0 })
+            }));
+            for alternative in
+                model.operation(index).alternatives.clone().filter(|_| kept.is_none())
+            {
                 let number = model.alternative(alternative).machine;
-                let (machine, seen) = (model.machine(number), &mut seen[number as usize]);
-                // Units are alike, so they can be numbered by the first operation that each takes.
-                *seen += 1;
-                let units = if machine.is_sequenced { machine.capacity.min(*seen) } else { 1 };
+                let (machine, in_use) = (model.machine(number), &mut in_use[number as usize]);
+                *in_use += 1;
+                let units = if machine.is_sequenced { machine.capacity.min(*in_use) } else { 1 };
                 ways.extend((0..units).map(|unit| (alternative, unit)));
             }
             let first = model.count() + options.len() as u32;
@@ -137,15 +181,30 @@ impl<'a> Builder<'a> {
         // Every field is named, so that no new one is left out of a proof by accident.
         let Operation { job: _, alternatives: _, release, latest_start, deadline: _, max_wait: _ } =
             *self.model.operation(index);
-        let (horizon, is_fixed) = (self.model.horizon, longest == way.duration);
-        let start = self.point(release, latest_start.min(horizon));
-        let end =
-            match is_fixed && ways.iter().all(|it| self.way(index, it.0).calendar == ALWAYS_OPEN) {
-                true => AffineView { offset: way.duration, ..start },
-                false => self.point(release, horizon),
+        let (horizon, release) = (self.model.horizon, release.max(self.release_in_part(index)));
+        if let Some(part) = self.part.filter(|_| self.is_fixed(index)) {
+            let Span { start, end } = part.solution[index as usize].span();
+            let point = self.point(start, start);
+            let times = times_of(point, AffineView { offset: end - start, ..point });
+            let way = Alternative { calendar: ALWAYS_OPEN, ..way };
+            return Task {
+                times,
+                presence: ALWAYS,
+                operation: index,
+                options: 0..0,
+                way,
+                alternative,
+                unit,
             };
+        }
+        let start = self.point(release, latest_start.min(horizon));
+        let may_pause = ways.iter().any(|it| self.way(index, it.0).calendar != ALWAYS_OPEN);
+        let end = match longest == way.duration && !may_pause {
+            true => AffineView { offset: way.duration, ..start },
+            false => self.point(release, horizon),
+        };
         self.confine(end.negated().at_least(-horizon));
-        let times = [[start, end], [end.negated(), start.negated()]];
+        let times = times_of(start, end);
         self.tie(&times, &way, longest);
         Task { times, presence: ALWAYS, operation: index, options: 0..0, way, alternative, unit }
     }
@@ -192,6 +251,9 @@ impl<'a> Builder<'a> {
 
     fn add_waits(&mut self, meter: &mut Meter) -> Result<(), Stopped> {
         for (index, operation) in (0..).zip(&self.model.operations) {
+            if self.is_fixed(index) {
+                continue;
+            }
             let (start, before) = (self.start(index), self.model.predecessors[FORWARDS].of(index));
             for it in before {
                 self.add_edge(Edge::by_clock(self.end(it.operation), it.min_wait, start));
@@ -226,6 +288,10 @@ impl<'a> Builder<'a> {
         self.encoding.switches.push(switch);
         self.encoding.first_switch() + 2 * (self.encoding.switches.len() as SignedVar - 1)
     }
+}
+
+fn times_of(start: AffineView, end: AffineView) -> Times {
+    [[start, end], [end.negated(), start.negated()]]
 }
 
 /// From start to end, by the clock. It may be unlimited.

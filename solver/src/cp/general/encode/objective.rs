@@ -9,7 +9,7 @@ use crate::cp::general::switches::{Edge, Meaning, Switch};
 use crate::general::model::Job;
 use crate::model::greatest_common_divisor;
 
-impl Builder<'_> {
+impl Builder<'_, '_> {
     pub(super) fn add_objective(&mut self) {
         let (model, goal, constraint) =
             (self.model, self.encoding.goal, self.encoding.sum_constraint());

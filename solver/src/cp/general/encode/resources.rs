@@ -12,7 +12,7 @@ use crate::runtime::{Meter, Stopped};
 /// Of the sets among which operations choose, the most used are kept.
 const MOST_MACHINE_SETS: usize = 32;
 
-impl Builder<'_> {
+impl Builder<'_, '_> {
     pub(super) fn add_resources(&mut self, meter: &mut Meter) -> Result<(), Stopped> {
         let (model, is_exclusive) = (self.model, self.exclusive_machines());
         let mut demands = vec![Vec::new(); model.machines.len()];
@@ -33,15 +33,22 @@ impl Builder<'_> {
                         .get_or_insert_with(|| self.add_switch(switch)),
                     _ => ALWAYS,
                 };
-                demands[machine as usize].push(Demand { task: number, units, lasts });
+                demands[machine as usize].push(Demand { lasts, ..Demand::of(number, units) });
             }
             meter.spend(50)?;
         }
         for (machine, demands) in model.machines.iter().zip(demands) {
             let (capacity, calendar) = (machine.capacity.into(), machine.calendar);
-            self.add_resource(Resource { capacity, calendar, demands, is_redundant: false });
+            let mut resource =
+                Resource { capacity, calendar, demands, tours: Vec::new(), is_implied: false };
+            if !resource.demands.is_empty() {
+                meter.spend(80 * resource.demands.len())?;
+                self.chain_units(&mut resource);
+                self.add_resource(resource);
+            }
         }
-        self.add_machine_sets(meter)
+        std::mem::take(&mut self.toured_units).into_iter().for_each(|it| self.add_resource(it));
+        if self.part.is_none() { self.add_machine_sets(meter) } else { Ok(()) }
     }
 
     /// Operations that can only run within a set of machines share its units, whichever they choose.
@@ -71,13 +78,13 @@ impl Builder<'_> {
                     && machines_of(operation).all(|it| set.binary_search(&it).is_ok())
             };
             let within = (0..model.count()).filter(is_within);
-            let demands = within.map(|task| Demand { task, units: 1, lasts: ALWAYS }).collect();
+            let demands = within.map(|task| Demand::of(task, 1)).collect();
             let mut machines = set.iter().map(|&it| model.machine(it));
             let capacity = machines.clone().map(|it| u64::from(it.capacity)).sum();
             let first = model.machine(set[0]).calendar;
             let calendar =
                 if machines.all(|it| it.calendar == first) { first } else { ALWAYS_OPEN };
-            self.add_resource(Resource { capacity, calendar, demands, is_redundant: true });
+            self.add_resource(Resource::implied(capacity, calendar, demands));
         }
         Ok(())
     }

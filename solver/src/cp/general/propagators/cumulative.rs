@@ -96,7 +96,7 @@ impl TimeTable {
         domains: &mut Domains,
         meter: &mut Meter,
     ) -> Result<(), Conflict> {
-        let (Demand { task, units, lasts }, own) = (resource.demands[place], self.parts[place]);
+        let (Demand { task, units, lasts, .. }, own) = (resource.demands[place], self.parts[place]);
         let task = domains.encoding.task(task);
         let [begin, finish] = task.times[direction];
         let (mut from, mut to) =

@@ -171,11 +171,11 @@ fn close_cycle(
     // The clause is far better if the cycle fails from the first moment on.
     let at_root = trail.event(trail.cause(Literal { var, value: Time::MIN + 1 }).event).value;
     let from_root = settle(at_root);
+    let mut opening = trail.event(first).value;
     if from_root >= value || trail.fails(Literal { var, value: from_root }) {
-        value = from_root;
-    } else {
-        causes.push(Literal { var, value: trail.event(first).value });
+        (opening, value) = (at_root, from_root);
     }
+    causes.push(Literal { var, value: opening });
     let reason = domains.store(causes);
     domains.raise(Literal { var, value }, reason)
 }

@@ -1,4 +1,4 @@
-//! The work that must be done within a window fits a resource's units there, in its open time.
+//! The work and the setups that must be done within a window fit a resource's units there, in its open time.
 
 use shopfarm_common::time::Time;
 
@@ -19,6 +19,7 @@ struct Load {
     to: Time,
     energy: i128,
     task: u32,
+    family_bit: u16,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -75,7 +76,13 @@ impl Energy {
                 [0, 1].map(|it| clock.reading(it, domains.trail.time(task.times[it][BEGIN])));
             let energy = i128::from(task.way.duration) * i128::from(demand.units);
             if energy > 0 && domains.is_true(task.presence) {
-                self.loads.push(Load { from, to: -to, energy, task: demand.task });
+                self.loads.push(Load {
+                    from,
+                    to: -to,
+                    energy,
+                    task: demand.task,
+                    family_bit: demand.family_bit,
+                });
             }
         }
         self.loads.sort_unstable_by_key(|load| (-load.from, load.task));
@@ -92,10 +99,12 @@ impl Energy {
             .map(|it| -it)
             .rev()
         {
-            let mut energy = 0;
+            let (mut work, mut families) = (0, 0);
             for (place, load) in self.loads.iter().enumerate().filter(|(_, load)| load.to <= limit)
             {
-                energy += load.energy;
+                (work, families) = (work + load.energy, families | load.family_bit);
+                let energy = work
+                    + i128::from(resource.tours.get(usize::from(families)).copied().unwrap_or(0));
                 if energy <= capacity * i128::from(limit - load.from) {
                     continue;
                 }

@@ -16,14 +16,11 @@ use shopfarm_common::time::Time;
 use self::cumulative::TimeTable;
 use self::disjunctive::Disjunctive;
 use self::energy::Energy;
-use super::domains::{Domains, is_order};
+use super::domains::{Domains, MOST_TRAIL, is_order};
 use super::encoding::{ABSENT, Encoding};
 use super::switches::Meaning;
 use crate::cp::core::{Clauses, Conflict, EventIndex, Interrupt, SignedVar};
 use crate::runtime::{Halt, Meter};
-
-/// A search gives up when its trail has this many events or stored literals, to bound the memory.
-const MOST_TRAIL: usize = 6_000_000;
 
 pub struct Propagators {
     disjunctive: Disjunctive,
@@ -47,6 +44,10 @@ impl Propagators {
         domains: &mut Domains,
         meter: &mut Meter,
     ) -> Result<(), Interrupt> {
+        if domains.trail.level() == 0 {
+            // A fact is never explained.
+            domains.trail.store.clear();
+        }
         loop {
             while let Some((boolean, has_edge)) = domains.queue.booleans.pop_front() {
                 meter.count(30);
@@ -87,10 +88,11 @@ impl Propagators {
         let Some(resource) = encoding.resources.get(place) else {
             return sum::propagate(domains, meter);
         };
-        if !resource.is_redundant {
+        if !resource.is_implied {
             self.time_table.propagate(resource, domains, meter)?;
         }
-        self.energy.propagate(place, domains, meter)
+        // It takes longer than all else that a part needs.
+        if encoding.is_whole { self.energy.propagate(place, domains, meter) } else { Ok(()) }
     }
 }
 
@@ -124,7 +126,7 @@ fn on_boolean(
     match domains.switches.of(boolean).meaning {
         Meaning::Late(_) => domains.queue.push_machine(encoding.sum_constraint()),
         Meaning::Lasts(operation) => wake(operation, domains),
-        Meaning::Before(_) | Meaning::Next(_) => {}
+        Meaning::Before(_) | Meaning::Next(_) | Meaning::Kept(_) => {}
     }
     edges::on_switch(boolean, domains, meter)
 }

@@ -28,6 +28,7 @@ pub fn propagate(
         meter.count(2 * sequence.intervals.len());
         let Some(before) = neighbour_before(number, domains) else { continue };
         let operation = |interval: &Interval| encoding.task(encoding.task(interval.task).operation);
+        let family = |interval: &Interval| encoding.task(interval.task).way.family;
         let start = operation(next).times[FORWARDS][BEGIN];
         let literal = match before.map(|it| (it, encoding.interval(it))) {
             None => {
@@ -35,12 +36,12 @@ pub fn propagate(
                     FORWARDS,
                     machine,
                     model.origin,
-                    [machine.first_family, next.family],
+                    [sequence.first_family, family(next)],
                 );
                 start.at_least(ready.min(encoding.beyond(FORWARDS)))
             }
             Some((before, previous)) => {
-                let gap = setups.between(previous.family, next.family);
+                let gap = setups.between(family(previous), family(next));
                 if gap == encoding.gap(previous, next, FORWARDS) {
                     continue;
                 }
