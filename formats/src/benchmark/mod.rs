@@ -99,19 +99,19 @@ fn size_remark(block: &Block) -> String {
 fn build(routes: Vec<Route>, log: &Log) -> Result<Problem, InputError> {
     let locate = |line, _| format!("line {line}");
     let mut builder = Builder::new(TimeScale::default(), log, &locate);
+    let mut name = String::new();
     for Route { line, steps, lags, alternatives, links } in routes {
         let (mut alternatives, mut links) =
             (alternatives.into_iter().peekable(), links.into_iter().peekable());
         builder.add_job(line, JobDraft::default())?;
         for (step, (machine, duration)) in steps.into_iter().enumerate() {
-            let machine = format!("M{machine}");
-            let mut draft = OperationDraft::fixed(&machine, duration);
+            let mut draft = OperationDraft::fixed(spell(machine, &mut name), duration);
             if let Some(&[least, most]) = step.checked_sub(1).and_then(|before| lags.get(before)) {
                 (draft.min_wait, draft.max_wait) = (least, Some(most));
             }
             builder.add_operation(line, draft)?;
             while let Some((_, (machine, duration))) = alternatives.next_if(|it| it.0 == step) {
-                let (machine, max_duration) = (&format!("M{machine}"), MaxDraft::Unstated);
+                let (machine, max_duration) = (spell(machine, &mut name), MaxDraft::Unstated);
                 builder
                     .add_alternative(line, AlternativeDraft { machine, duration, max_duration })?;
             }
@@ -122,4 +122,12 @@ fn build(routes: Vec<Route>, log: &Log) -> Result<Problem, InputError> {
         }
     }
     builder.finish()
+}
+
+/// A machine's name, in room that is used again.
+fn spell(machine: usize, name: &mut String) -> &str {
+    name.clear();
+    name.push('M');
+    name.push_str(itoa::Buffer::new().format(machine));
+    name
 }

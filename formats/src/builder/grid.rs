@@ -10,7 +10,7 @@ use crate::value::{Decimal, ROUNDED};
 
 impl Builder<'_> {
     /// Ticks go stale at the next call, unless they stand in the problem by then.
-    #[inline]
+    #[inline(always)]
     pub(super) fn ticks<const N: usize>(
         &mut self,
         at: Mark,

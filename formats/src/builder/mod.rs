@@ -74,12 +74,17 @@ impl<'a> Builder<'a> {
     }
 
     /// Ends the reading if `count` leaves no room for one more, or if there are faults enough.
-    #[inline]
+    #[inline(always)]
     fn check_room(&self, mark: Mark, count: usize, limit: Limit) -> Result<(), InputError> {
         if count >= limit.most {
-            return Err(self.log.fatal(&(self.locate)(mark, None), limit.refusal()));
+            return Err(self.refuse(mark, limit));
         }
         if self.log.is_full() { Err(self.log.error()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn refuse(&self, mark: Mark, limit: Limit) -> InputError {
+        self.log.fatal(&(self.locate)(mark, None), limit.refusal())
     }
 
     /// Finding a place may take a pass over the file, so it is spared once the log is full.

@@ -33,7 +33,9 @@ const OPERATION_FIELDS: [&str; 15] = [
     "start",
 ];
 
-/// The fields of one group, in the order of `OPERATION_FIELDS`.
+const PLAIN_FIELDS: [&str; 7] = *OPERATION_FIELDS.first_chunk().unwrap();
+
+/// In the order of `PLAIN_FIELDS`.
 type Fields<'a> = [Option<Field<'a>>; 7];
 
 pub struct Jobs<'a, 'b> {
@@ -95,8 +97,7 @@ impl<'a, 'b> Jobs<'a, 'b> {
         }
         self.document.operation.set(Some(self.steps_read));
         self.steps_read += 1;
-        let [plain @ .., _, _, _, _, _, _, _, _] = OPERATION_FIELDS;
-        match operation.holding_only(plain) {
+        match operation.holding_only(PLAIN_FIELDS) {
             Some(plain) => self.read_on_one_machine(operation, plain),
             None => self.read_with_rules(operation),
         }

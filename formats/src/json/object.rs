@@ -29,7 +29,7 @@ impl<'a> Object<'a> {
     }
 
     /// The fields with these names, if it has no others, none twice and no `null`.
-    #[inline]
+    #[inline(always)]
     pub fn holding_only<const N: usize>(
         &self,
         names: [&'static str; N],
