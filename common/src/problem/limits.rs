@@ -26,6 +26,8 @@ impl Limit {
     /// A calendar's count again wherever a machine's own closed time, or a need, is laid over it.
     pub const COMBINED_STRETCHES: Self =
         Self { most: 5_000_000, of: "stretches in all combinations of machines and calendars" };
+    pub const WITH_OVERTIME: Self =
+        Self { most: 10, of: "calendars with both shifts and overtime in one operation" };
 
     pub fn refusal(self) -> String {
         format!("this is past the limit of {} {}", self.most, self.of)

@@ -117,6 +117,31 @@ fn a_long_calendar_under_many_machines_is_refused_before_it_is_worked_out() {
 }
 
 #[test]
+fn an_operation_under_many_calendars_with_overtime_is_refused() {
+    let shifts = Some(vec![Shift { days: [true; 7], from_second: 0, to_second: 3600 }]);
+    let open = vec![Stretch { from: 2, to: 3 }];
+    let calendar = |n| Calendar {
+        name: format!("C{n}"),
+        shifts: shifts.clone(),
+        open: open.clone(),
+        closed: Vec::new(),
+    };
+    let under = |count| {
+        let mut operation = Operation::fixed(0, 1);
+        operation.rules.needs = (1..count).map(|machine| Need { machine, units: 1 }).collect();
+        let machine = |n| Machine { calendar: Some(n), ..format!("M{n}").into() };
+        Problem {
+            time: tiny_problem(0).time,
+            calendars: (0..count).map(calendar).collect(),
+            machines: (0..count).map(machine).collect(),
+            ..with_jobs(1, |_| operation.clone())
+        }
+    };
+    assert_eq!(under(10).validate(), Ok(()));
+    assert_eq!(refusal(&under(11)), Limit::WITH_OVERTIME.refusal());
+}
+
+#[test]
 fn counts_are_held_to_their_limits() {
     let small = || with_jobs(1, |_| Operation::fixed(0, 1));
     let row = Setup { machine: None, from: None, to: None, time: 1 };
