@@ -283,7 +283,7 @@ fn charts_show_closed_time_pauses_setups_units_crews_and_due_times() {
     assert_eq!(
         terminal_chart(&problem, &result, 63, false).lines().skip(1).collect::<Vec<_>>(),
         [
-            "bench #1                             [==",
+            "bench #1                             […1",
             "bench #2                              !007",
             "fitters (3)         ................  ▓▓▓▓  ................",
             "lathe 1     ~~[007==................==      ................",
