@@ -75,6 +75,7 @@ impl RunSpec {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "nearly every command is a lease")]
 pub enum WorkerCommand {
     /// Comes before a run's leases, and may come again.
     Open(Arc<RunSpec>),

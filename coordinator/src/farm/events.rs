@@ -43,6 +43,7 @@ pub(crate) enum Event {
 }
 
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "nearly every command sends a lease")]
 pub(crate) enum Command {
     Send(WorkerId, WorkerCommand),
     /// Hang up on a worker. The farm has already forgotten it.

@@ -83,10 +83,10 @@ impl<'a> Reporter<'a> {
         // The first to meet the target stands, or the result would depend on when reports go out.
         let is_met =
             |(_, held, _): &(_, _, _)| self.spec.minimizes() && self.spec.is_success(*held);
-        self.to_beat.is_none_or(|to_beat| value < to_beat)
-            && !(self.spec.is_success(value) && self.has_succeeded)
-            && !(value.is_on_time() && self.wants_only_late)
-            && !self.schedule.as_ref().is_some_and(is_met)
+        let is_needless = self.schedule.as_ref().is_some_and(is_met)
+            || self.spec.is_success(value) && self.has_succeeded
+            || value.is_on_time() && self.wants_only_late;
+        !is_needless && self.to_beat.is_none_or(|to_beat| value < to_beat)
     }
 
     /// Returns the outcome as it is reported.

@@ -161,7 +161,7 @@ fn request(random: &mut Xoshiro256PlusPlus) -> Request {
         1 => Some(search::schedule(random.random_range(40..90))),
         _ => None,
     };
-    let submission = Submission { problem: problem, options, start: start.map(Arc::new) };
+    let submission = Submission { problem, options, start: start.map(Arc::new) };
     let deaths = [Death::Crash, Death::OutOfMemory, Death::Hang, Death::Killed, Death::Preempted];
     let death = deaths.get(random.random_range(0..40)).copied();
     Request { at: time_within(random, 1), submission, death }
