@@ -49,13 +49,18 @@ fn a_wait_as_long_as_its_jobs_window_binds_only_if_the_job_is_late() {
 }
 
 #[test]
-fn a_rule_that_no_technique_lists_is_declined() {
-    let problem = shop(|job| job.deadline = Some(5));
-    let known = Features::of(&problem);
+fn a_rule_that_no_technique_lists_is_left_to_the_general_searches() {
+    let known = Features::of(&shop(|job| job.deadline = Some(5)));
     let unknown = Features { rules: known.rules | 1 << Rule::ALL.len(), ..known };
-    for name in ["auto", "dynamic", "bounds", "insertion", "tabu", "learning", "neighbourhood"] {
-        assert_eq!(known.objection_to(name.parse().unwrap()), None);
-        assert!(unknown.objection_to(name.parse().unwrap()).is_some());
+    assert!(known.is_plain() && !unknown.is_plain());
+    for name in ["auto", "bounds", "insertion", "tabu", "learning", "neighbourhood"] {
+        assert_eq!(unknown.objection_to(name.parse().unwrap()), None);
+    }
+    let fixed = Features::of(&shop(|job| job.operations[0].rules.start = Some(1)));
+    for strategy in ["one-pass", "backtrack", "dynamic", "hbss"].map(|it| it.parse().unwrap()) {
+        assert_eq!(known.objection_to(strategy), None);
+        assert!(unknown.objection_to(strategy).is_some());
+        assert_eq!(fixed.objection_to(strategy).unwrap(), "it does not keep fixed starts");
     }
     assert!(known.suit(Technique::LoadBound) && !unknown.suit(Technique::LoadBound));
 }

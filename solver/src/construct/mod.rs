@@ -1,6 +1,7 @@
 //! First schedules. Each breaks nothing but deadlines, and takes near-linear time.
 
 mod dispatch;
+mod packing;
 mod timetable;
 
 use rand::RngExt;
@@ -9,6 +10,7 @@ use shopfarm_common::schedule::Schedule;
 use shopfarm_common::time::Time;
 
 use self::dispatch::dispatch;
+pub(crate) use self::packing::without_idling;
 use self::timetable::Timetable;
 use crate::model::{Model, UNLIMITED};
 use crate::runtime::{Meter, Random, Stopped};

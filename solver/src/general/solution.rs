@@ -1,7 +1,7 @@
 //! Where and when each operation runs, and how that is written as a schedule.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap};
 
 use shopfarm_common::problem::Problem;
 use shopfarm_common::schedule::{Assignment, Schedule, Span};
@@ -33,6 +33,7 @@ pub(crate) type Solution = Vec<Placement>;
 /// The schedule has a span for each operation, but may hold anything. So may the solution.
 pub(crate) fn solution_of(model: &Model, schedule: &Schedule) -> Solution {
     let time = |time: Time| time.clamp(model.origin, model.horizon);
+    let mut units = vec![BTreeMap::new(); model.machines.len()];
     let placement = |(index, span): (usize, &Span)| {
         let (mut all, stated) =
             (model.operations[index].alternatives.clone(), schedule.assignments.get(index));
@@ -41,9 +42,11 @@ pub(crate) fn solution_of(model: &Model, schedule: &Schedule) -> Solution {
             stated.is_some_and(|at| at.machine == model.alternative(it).machine as usize)
         };
         let alternative = all.find(is_stated).unwrap_or(first);
-        let capacity = model.machine(model.alternative(alternative).machine).capacity;
-        let unit =
-            stated.and_then(|it| it.unit).map_or(0, |unit| unit.saturating_sub(1) % capacity);
+        let machine = model.alternative(alternative).machine;
+        // The model may have fewer units than the problem, so they are numbered afresh.
+        let known = &mut units[machine as usize];
+        let fresh = known.len() as u32 % model.machine(machine).capacity;
+        let unit = *known.entry(stated.and_then(|it| it.unit)).or_insert(fresh);
         Placement { start: time(span.start), end: time(span.end), alternative, unit }
     };
     schedule.spans.iter().enumerate().map(placement).collect()

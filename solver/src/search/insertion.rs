@@ -13,6 +13,7 @@ use shopfarm_common::attempt::Ending;
 
 use super::context::SearchContext;
 use super::{no_wait, passes, reinsertion};
+use crate::construct::without_idling;
 use crate::runtime::Stopped;
 
 /// Pairs of passes that may gain nothing before a fresh start, or before reinsertion takes over.
@@ -23,6 +24,11 @@ pub(super) fn search(mut context: SearchContext) -> Result<Ending, Stopped> {
     let mut starts = context.first_starts()?;
     if context.attempt.turn == 0 {
         context.next_offer = 0;
+        if context.goes_on()?
+            && let Some(packed) = without_idling(&context.model, &mut context.meter)?
+        {
+            context.submit(&packed);
+        }
     }
     let has_max_waits = context.model.has_max_waits();
     let patience = if has_max_waits { TIMETABLE_PATIENCE } else { DISPATCH_PATIENCE };

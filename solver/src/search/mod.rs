@@ -33,6 +33,8 @@ use crate::runtime::{Control, Filtered, Meter, Shared, Stopped};
 /// A valid problem, with whatever its attempts share. Each part is built by the first that needs it.
 pub struct Prepared {
     pub(crate) problem: Arc<Problem>,
+    /// It has no field of a real shop, which is quicker to tell than its features.
+    is_first_version: bool,
     features: Shared<Features>,
     instance: Shared<Instance>,
     general: Shared<general::Instance>,
@@ -43,7 +45,16 @@ pub struct Prepared {
 impl Prepared {
     pub fn new(problem: Arc<Problem>) -> Self {
         let (features, instance, general, late_alone) = Default::default();
-        Self { problem, features, instance, general, late_alone, roots: sp_pcp::Roots::default() }
+        let is_first_version = problem.format_version() == 1;
+        Self {
+            problem,
+            is_first_version,
+            features,
+            instance,
+            general,
+            late_alone,
+            roots: sp_pcp::Roots::default(),
+        }
     }
 
     /// `None` where the searches for a plain job shop will do.
@@ -52,7 +63,9 @@ impl Prepared {
         goal: Goal,
         control: &mut dyn Control,
     ) -> Result<Option<&general::Instance>, Stopped> {
-        let is_plain = self.features(control)?.for_goal(goal).is_plain();
+        let is_plain = (self.is_first_version
+            && matches!(goal, Goal::AnySchedule | Goal::LeastMakespan))
+            || self.features(control)?.for_goal(goal).is_plain();
         (!is_plain).then(|| self.general_instance(control)).transpose()
     }
 

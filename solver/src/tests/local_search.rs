@@ -2,6 +2,7 @@
 
 use shopfarm_common::attempt::Given;
 use shopfarm_common::check::{Violation, violations};
+use shopfarm_common::features::Features;
 use shopfarm_common::problem::{Alternative, MaxDuration, Need, Weight};
 
 use super::audit::for_seeds;
@@ -15,7 +16,9 @@ fn they_break_nothing_but_deadlines_and_never_lose_a_given_schedule() {
     let count = for_seeds(200, |seed| {
         let (problem, goal) = (mixed(seed, 4 + seed as usize % 9, 4), goal_of(seed));
         let (mut start, mut known) = (None, None);
-        for strategy in [Strategy::Insertion, Strategy::Tabu, Strategy::Insertion] {
+        let features = Features::of(&problem).for_goal(goal);
+        let strategies = [Strategy::Insertion, Strategy::Tabu, Strategy::Insertion];
+        for strategy in strategies.into_iter().filter(|&it| features.objection_to(it).is_none()) {
             let given = Given { start: start.take(), ..Given::default() };
             let attempt = Attempt { goal, given, ..attempt_of(strategy, seed, 1000) };
             let Some(schedule) = run(&problem, &attempt).schedule else {
