@@ -43,7 +43,9 @@ pub enum Command {
     Check(commands::Check),
     /// Rerun a result's winning attempt alone, and print what it gives
     Replay(commands::Replay),
-    /// Print a problem as it was read
+    /// Write a small filled workbook to start from
+    Template(commands::Template),
+    /// Print a problem as it was read, or write it in another format
     Convert(commands::Convert),
     /// Print a random problem with time windows and bounded waits
     Generate(commands::Generate),

@@ -37,6 +37,7 @@ fn run(arguments: Arguments, started: Instant) -> Result<Exit, Failure> {
         Command::Check(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Convert(command) => command.run(),
+        Command::Template(command) => command.run(),
         Command::Generate(command) => command.run(),
         Command::Study(command) => command.run(names_coordinator()),
         Command::Submit(command) => block_on(command.run()),

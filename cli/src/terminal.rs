@@ -61,6 +61,10 @@ pub fn report(failure: Failure) -> Exit {
 
 pub fn error(message: &str) {
     let label = paint(has_colour(&io::stderr()), BAD, "error:");
+    // A warning that explains the error may come before it.
+    let warnings = message.split_inclusive('\n').take_while(|line| line.starts_with("warning: "));
+    let (before, message) = message.split_at(warnings.map(str::len).sum());
+    before.lines().for_each(tell);
     write_to_stderr(&format!("{label} "), message);
 }
 

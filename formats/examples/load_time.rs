@@ -1,6 +1,6 @@
 //! Times the reading of large problems, in several kinds of file.
 //!
-//!     cargo run --release -p shopfarm-formats --example load_time
+//!     cargo run --release -p shopfarm-formats --example load_time [PART OF A KIND'S NAME]
 //!
 //! The yardstick is a library that only splits the same file into values of its own.
 
@@ -15,6 +15,8 @@ use shopfarm_formats::{ReadOptions, Source, read_problem};
 
 const STEPS: usize = 20;
 const REPEATS: usize = 7;
+/// Stands between the tables of a problem that has several.
+const NEXT_TABLE: char = '\x0c';
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -29,21 +31,26 @@ struct Row {
 
 fn main() -> Outcome<()> {
     type Kind = (&'static str, fn(&mut [Row]) -> String);
-    let kinds: [Kind; 6] = [
+    let kinds: [Kind; 8] = [
         ("JSON, every field", json),
         ("CSV, three columns", plain),
         ("CSV, every time column", full),
         ("CSV, hours with three decimals", decimals),
         ("spreadsheet export with dates", export),
         ("the same, rows in random order", shuffled),
+        ("orders of 10 steps, joined by job", by_job),
+        ("orders of 10 steps, joined by product, with every rule", by_product),
     ];
     println!(
         "| file | 100,000 operations | against the yardstick | 1,000,000 operations | growth |"
     );
     println!("| --- | --- | --- | --- | --- |");
-    for (name, write) in kinds {
+    let wanted = std::env::args().nth(1).unwrap_or_default();
+    for (name, write) in kinds.into_iter().filter(|(name, _)| name.contains(&wanted)) {
         let [small, large] = [100_000, 1_000_000].map(|count| write(&mut rows(count)));
-        let sources = [&small, &large].map(|file| Source::new(name, file.clone().into_bytes()));
+        let sources = [&small, &large].map(|file| {
+            Source::several(file.split(NEXT_TABLE).map(|it| Source::new(name, it.into())).collect())
+        });
         let load = |source| seconds(|| Ok(read_problem(source, &ReadOptions::default())?));
         // In turns, so that a slow spell of the machine meets all three.
         let mut rounds = Vec::new();
@@ -60,9 +67,17 @@ fn main() -> Outcome<()> {
     Ok(())
 }
 
+/// On the processor where the system tells, so that other programs count for less.
 fn seconds<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<f64> {
-    let began = Instant::now();
-    work().map(|_| began.elapsed().as_secs_f64())
+    let busy = || -> Option<f64> {
+        // The count is brought up to date when the thread gives way.
+        std::thread::yield_now();
+        let figures = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
+        Some(figures.split(' ').next()?.parse::<f64>().ok()? / 1e9)
+    };
+    let (before, began) = (busy(), Instant::now());
+    let _kept = work()?;
+    Ok(busy().zip(before).map_or(began.elapsed().as_secs_f64(), |(after, before)| after - before))
 }
 
 fn yardstick(file: &str) -> Outcome<f64> {
@@ -70,7 +85,8 @@ fn yardstick(file: &str) -> Outcome<f64> {
         return seconds(|| Ok(serde_json::from_str::<serde_json::Value>(file)?));
     }
     let separator = if file.contains(';') { b';' } else { b',' };
-    let reader = csv::ReaderBuilder::new().delimiter(separator).from_reader(file.as_bytes());
+    let reader =
+        csv::ReaderBuilder::new().delimiter(separator).flexible(true).from_reader(file.as_bytes());
     seconds(|| Ok(reader.into_records().collect::<Result<Vec<_>, _>>()?))
 }
 
@@ -151,4 +167,50 @@ fn export(rows: &mut [Row]) -> String {
 fn shuffled(rows: &mut [Row]) -> String {
     rows.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(0));
     export(rows)
+}
+
+/// An order for every tenth row, each of one of 500 products.
+fn orders(rows: &[Row]) -> String {
+    let orders = rows.iter().step_by(10).enumerate().map(|(order, row)| {
+        let (product, quantity) = (row.thousandths % 500, row.minutes);
+        let (day, hour) = (1 + row.release / 1440, row.release / 60 % 24);
+        format!(
+            "WO-{order},P{product},{quantity},2027-03-{day:02} {hour:02}:00,2027-05-{day:02},high\n"
+        )
+    });
+    format!("Order,Product,Quantity,Release,Due,Priority\n{}", orders.collect::<String>())
+}
+
+fn by_job(rows: &mut [Row]) -> String {
+    let steps = rows.iter().enumerate().map(|(place, Row { machine, minutes, .. })| {
+        format!("WO-{},{},Line {machine},10,{minutes}\n", place / 10, 10 + place % 10 * 10)
+    });
+    let steps: String = steps.collect();
+    format!("{}{NEXT_TABLE}Order,Step,Machine,Setup (min),Seconds per piece\n{steps}", orders(rows))
+}
+
+/// Each step has two machines to choose from and a family, and one in five needs a crew.
+fn by_product(rows: &mut [Row]) -> String {
+    let routings =
+        rows.iter().take(5000).enumerate().map(|(place, Row { machine, minutes, .. })| {
+            let (product, step) = (place / 10, 10 + place % 10 * 10);
+            let needs = if place % 5 == 0 { "2 fitters" } else { "" };
+            format!(
+                "P{product},{step},Cell {},10,{minutes},F{},{needs}\n",
+                machine / 2,
+                product % 2
+            )
+        });
+    let machines = (0..100).map(|machine| format!("Line {machine},Cell {},1\n", machine / 2));
+    let tables = [
+        orders(rows),
+        format!(
+            "Product,Step,Machine,Setup (min),Seconds per piece,Family,Needs\n{}",
+            routings.collect::<String>()
+        ),
+        format!("Machine,Group,Capacity\nfitters,,9\n{}", machines.collect::<String>()),
+        "Days,From,To\nMon-Fri,06:00,22:00\n".into(),
+        "From,To,Minutes\nF0,F1,20\nF1,F0,30\n".into(),
+    ];
+    tables.join(&NEXT_TABLE.to_string())
 }

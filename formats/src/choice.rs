@@ -4,6 +4,7 @@ use shopfarm_common::problem::Problem;
 use shopfarm_common::time::Unit;
 
 use crate::message::{InputError, Log, listed, quoted};
+use crate::progress::Progress;
 
 /// What the reader of one format found.
 pub struct Found {
@@ -12,11 +13,12 @@ pub struct Found {
     pub instance: Option<String>,
     /// The unit of the user's bare numbers, if the problem had to take a finer one.
     pub own_unit: Option<Unit>,
+    pub progress: Progress,
 }
 
 impl From<Problem> for Found {
     fn from(problem: Problem) -> Self {
-        Self { problem, instance: None, own_unit: None }
+        Self { problem, instance: None, own_unit: None, progress: Progress::default() }
     }
 }
 

@@ -19,7 +19,13 @@ impl InputError {
     }
 
     pub(crate) fn first_line(&self) -> &str {
-        self.0.first().map_or("", String::as_str)
+        self.faults().next().unwrap_or_default()
+    }
+
+    /// Its lines, without the notes and warnings among them.
+    pub(crate) fn faults(&self) -> impl Iterator<Item = &str> {
+        let is_fault = |line: &&str| !line.starts_with("warning: ") && !line.starts_with("note: ");
+        self.0.iter().map(String::as_str).filter(is_fault)
     }
 
     pub(crate) fn with_notes(mut self, notes: &[Note]) -> Self {
@@ -48,6 +54,8 @@ pub(crate) struct Log<'a> {
     notes: RefCell<Vec<Note>>,
     /// The warnings that an error repeats.
     causes: RefCell<Vec<String>>,
+    /// Those that it puts before its faults.
+    first_causes: RefCell<Vec<String>>,
 }
 
 impl<'a> Log<'a> {
@@ -57,6 +65,7 @@ impl<'a> Log<'a> {
             faults: RefCell::default(),
             notes: RefCell::default(),
             causes: RefCell::default(),
+            first_causes: RefCell::default(),
         }
     }
 
@@ -67,6 +76,21 @@ impl<'a> Log<'a> {
     /// A log of the same file that holds nothing yet.
     pub fn fresh(&self) -> Self {
         Self::new(self.file)
+    }
+
+    /// Takes over all that the other holds.
+    pub fn absorb(&self, other: &Log) {
+        self.faults.borrow_mut().extend(other.faults.take());
+        self.notes.borrow_mut().extend(other.notes.take());
+        self.causes.borrow_mut().extend(other.causes.take());
+        self.first_causes.borrow_mut().extend(other.first_causes.take());
+    }
+
+    /// One of its lines without the file, to be said again in another.
+    pub fn without_file<'l>(&self, line: &'l str) -> &'l str {
+        line.strip_prefix(&*printable(self.file))
+            .unwrap_or(line)
+            .trim_start_matches([',', ':', ' '])
     }
 
     /// Reading on would add nothing to the message.
@@ -91,7 +115,7 @@ impl<'a> Log<'a> {
     }
 
     pub fn error(&self) -> InputError {
-        let mut lines = self.faults.borrow().clone();
+        let mut lines = [&self.first_causes.borrow()[..], &self.faults.borrow()].concat();
         if self.is_full() {
             lines.push(line(self.file, "", format_args!("stopped after {MOST_FAULTS} faults")));
         }
@@ -106,6 +130,18 @@ impl<'a> Log<'a> {
     /// A warning that could explain a fault, so an error shows it too.
     pub fn warn_of_cause(&self, place: &str, text: impl fmt::Display) {
         self.warn(place, text);
+        self.causes.borrow_mut().extend(self.notes.borrow().last().map(Note::to_string));
+    }
+
+    /// A warning whose faults would make no sense without it, so an error begins with it.
+    pub fn warn_first(&self, place: &str, text: impl fmt::Display) {
+        self.warn(place, text);
+        self.first_causes.borrow_mut().extend(self.notes.borrow().last().map(Note::to_string));
+    }
+
+    /// A note that could explain a fault.
+    pub fn note_of_cause(&self, place: &str, text: impl fmt::Display) {
+        self.note(place, text);
         self.causes.borrow_mut().extend(self.notes.borrow().last().map(Note::to_string));
     }
 

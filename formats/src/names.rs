@@ -23,7 +23,7 @@ pub fn warn_of_look_alikes<'a>(what: &str, names: impl Iterator<Item = &'a str>,
     let pairs = names.filter_map(|name| Some((seen.insert(likeness(name), name)?, name)));
     for (first, second) in pairs.take(5) {
         let (first, second) = (quoted(first), quoted(second));
-        log.warn("", format!("{first} and {second} are read as two different {what}"));
+        log.warn_first("", format!("{first} and {second} are read as two different {what}"));
     }
 }
 

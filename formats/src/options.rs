@@ -16,8 +16,14 @@ pub struct ReadOptions {
     pub recorded_deadline: Option<String>,
     /// A workbook's sheet, by name or counting from 1.
     pub sheet: Option<String>,
-    /// Each `FIELD=HEADER`. With no header, no column is read as that field.
+    /// Each `FIELD=HEADER` or `TABLE.FIELD=HEADER`. With no header, the field is not read.
     pub columns: Vec<String>,
+    /// Each `NAME=KIND`.
+    pub tables: Vec<String>,
+    pub times: Option<TimesPer>,
+    pub repeats: Option<Repeats>,
+    pub priority: Option<PriorityOrder>,
+    pub machine_lists: Option<MachineLists>,
     /// The unit of numbers that have none.
     pub unit: Option<Unit>,
     /// The date of time 0.
@@ -35,6 +41,11 @@ impl ReadOptions {
         let Self {
             format,
             columns,
+            tables,
+            times,
+            repeats,
+            priority,
+            machine_lists,
             unit,
             origin,
             date_order,
@@ -50,10 +61,16 @@ impl ReadOptions {
             ("unit", unit.map(Unit::name)),
             ("origin", origin.as_deref()),
             ("date-order", date_order.map(DateOrder::name)),
-            ("decimal", decimal.map(|mark| DecimalMark::NAMES[mark as usize])),
+            ("decimal", decimal.map(DecimalMark::name)),
             ("encoding", encoding.as_deref()),
+            ("times", times.map(TimesPer::name)),
+            ("repeats", repeats.map(Repeats::name)),
+            ("priority", priority.map(PriorityOrder::name)),
+            ("machine-lists", machine_lists.map(MachineLists::name)),
         ];
-        let all = single.into_iter().chain(columns.iter().map(|it| ("column", Some(&**it))));
+        let all = (single.into_iter())
+            .chain(tables.iter().map(|it| ("table", Some(&**it))))
+            .chain(columns.iter().map(|it| ("column", Some(&**it))));
         all.filter_map(|(name, value)| Some(format!("{name}={}", value?))).collect()
     }
 
@@ -67,6 +84,15 @@ impl ReadOptions {
             "date-order" => self.date_order = self.date_order.or(Some(value.parse()?)),
             "decimal" => self.decimal = self.decimal.or(Some(value.parse()?)),
             "encoding" => _ = self.encoding.get_or_insert_with(|| value.into()),
+            "times" => self.times = self.times.or(Some(value.parse()?)),
+            "repeats" => self.repeats = self.repeats.or(Some(value.parse()?)),
+            "priority" => self.priority = self.priority.or(Some(value.parse()?)),
+            "machine-lists" => self.machine_lists = self.machine_lists.or(Some(value.parse()?)),
+            // The last for a table counts.
+            "table" if !self.tables.iter().any(|own| own == value) => {
+                self.tables.insert(0, value.into());
+            }
+            "table" => {}
             "column" if self.columns.iter().any(|own| are_rivals(own, value)) => {}
             "column" => self.columns.push(value.into()),
             _ => return Err("this shopfarm has no such option".into()),
@@ -75,14 +101,18 @@ impl ReadOptions {
     }
 }
 
-/// Whether two `FIELD=HEADER` name the same field or the same header.
+/// Whether two `TABLE.FIELD=HEADER` name the same field or the same header of one table.
 fn are_rivals(a: &str, b: &str) -> bool {
     let parts = |setting: &str| {
         let (field, header) = setting.split_once('=').unwrap_or((setting, ""));
-        (field.to_lowercase().replace(['_', '-', ' '], ""), header.trim().to_lowercase())
+        let field = field.to_lowercase().replace(['_', '-', ' '], "");
+        let (table, field) = field.rsplit_once('.').unwrap_or(("", &field));
+        (table.to_owned(), field.to_owned(), header.trim().to_lowercase())
     };
     let (a, b) = (parts(a), parts(b));
-    a.0 == b.0 || (a.1 == b.1 && !a.1.is_empty())
+    // A step may need what several columns name.
+    let is_same_field = a.1 == b.1 && (a.1 != "needs" || a.2.is_empty());
+    (a.0 == b.0 || a.0.is_empty()) && (is_same_field || (a.2 == b.2 && !a.2.is_empty()))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,23 +153,45 @@ impl FromStr for Format {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DecimalMark {
-    Point,
-    Comma,
+/// An option that is one of a few words.
+macro_rules! choice {
+    ($(#[$doc:meta])* $choice:ident, $what:literal: $($variant:ident $name:literal),*) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $choice { $($variant),* }
+
+        impl $choice {
+            pub const NAMES: &[&str] = &[$($name),*];
+
+            pub fn name(self) -> &'static str {
+                Self::NAMES[self as usize]
+            }
+        }
+
+        impl FromStr for $choice {
+            type Err = String;
+
+            fn from_str(text: &str) -> Result<Self, String> {
+                position($what, text, Self::NAMES).map(|index| [$(Self::$variant),*][index])
+            }
+        }
+    };
 }
 
-impl DecimalMark {
-    pub const NAMES: &[&str] = &["point", "comma"];
-}
-
-impl FromStr for DecimalMark {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        position("decimal mark", text, Self::NAMES).map(|index| [Self::Point, Self::Comma][index])
-    }
-}
+choice!(DecimalMark, "decimal mark": Point "point", Comma "comma");
+choice!(
+    /// What a time is for, where its header does not say.
+    TimesPer, "meaning of times": Piece "per-piece", Order "per-order"
+);
+choice!(
+    /// What the rows are that repeat a step on other machines.
+    Repeats, "meaning of repeats": Alternatives "alternatives", Steps "steps"
+);
+choice!(PriorityOrder, "order of priorities": OneIsHigh "1-is-high", OneIsLow "1-is-low");
+choice!(
+    /// Whether a cell such as `M1, M2` may name several machines.
+    MachineLists, "answer": Yes "yes", No "no"
+);
 
 fn position(what: &str, text: &str, names: &[&str]) -> Result<usize, String> {
     let found = names.iter().position(|name| name.eq_ignore_ascii_case(text));

@@ -7,6 +7,7 @@ use crate::builder::refine;
 use crate::choice::{Found, choose};
 use crate::message::{InputError, Log, Note, quoted};
 use crate::options::{Format, ReadOptions};
+use crate::progress::Progress;
 use crate::source::{MOST_FILE_BYTES, Source, too_large};
 use crate::value::{Date, Decimal, Dialect, ROUNDED, Value, origin_text, read_origin};
 use crate::{benchmark, json, table};
@@ -20,12 +21,14 @@ pub struct Loaded {
     pub instance: Option<String>,
     /// The other options that it was read with, for its result to record.
     pub read_with: Vec<String>,
+    pub progress: Progress,
     pub notes: Vec<Note>,
 }
 
 pub fn read_problem(source: &Source, options: &ReadOptions) -> Result<Loaded, InputError> {
     let log = Log::new(&source.name);
-    let Found { mut problem, instance, own_unit } = read_format(source, options, &log)?;
+    let Found { mut problem, instance, own_unit, progress } =
+        read_format(source, options, &mut Vec::new(), &log)?;
     if let (None, Some(wanted)) = (&instance, &options.instance) {
         let name = problem.name.as_deref().unwrap_or("1");
         choose("--instance", Some(wanted), &[(name, String::new())], &log)?;
@@ -34,20 +37,30 @@ pub fn read_problem(source: &Source, options: &ReadOptions) -> Result<Loaded, In
     let deadline = read_deadline(&problem, options, own_unit, &log)
         .and_then(|deadline| deadline.map(|at| impose(&mut problem, at)).transpose())
         .map_err(|cause| log.fatal("--deadline", cause))?;
-    Ok(Loaded { problem, deadline, instance, read_with: options.settings(), notes: log.finish()? })
+    let (read_with, notes) = (options.settings(), log.finish()?);
+    Ok(Loaded { problem, deadline, instance, read_with, progress, notes })
 }
 
-fn read_format(source: &Source, options: &ReadOptions, log: &Log) -> Result<Found, InputError> {
-    if source.bytes.len() > MOST_FILE_BYTES {
+/// `guesses` gets what each table was taken for.
+pub(crate) fn read_format(
+    source: &Source,
+    options: &ReadOptions,
+    guesses: &mut Vec<table::Guess>,
+    log: &Log,
+) -> Result<Found, InputError> {
+    if source.size() > MOST_FILE_BYTES {
         return Err(log.fatal("", too_large()));
     }
-    if options.format.map_or(source.is_workbook(), |format| format == Format::Xlsx) {
-        return table::read_workbook(&source.bytes, options, log);
+    let is_workbook = options.format.map_or(source.is_workbook(), |format| format == Format::Xlsx);
+    if is_workbook || !source.parts.is_empty() {
+        return table::read(source, None, options, guesses, log);
     }
     let text = source.text(options.encoding.as_deref(), log)?;
     match options.format.unwrap_or_else(|| detect(&text)) {
         Format::Json => json::read_problem(&text, log).map(Found::from),
-        Format::Csv | Format::Tsv | Format::Xlsx => table::read_text(&text, options, log),
+        Format::Csv | Format::Tsv | Format::Xlsx => {
+            table::read(source, Some(&text), options, guesses, log)
+        }
         layout => benchmark::read(&text, layout, options, log),
     }
 }

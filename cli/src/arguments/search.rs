@@ -18,9 +18,10 @@ use crate::terminal;
 
 #[derive(Args)]
 pub struct SearchArguments {
-    /// The problem: JSON, CSV, TSV, xlsx or a benchmark layout; - is standard input
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub file: PathBuf,
+    /// The problem: JSON, CSV, TSV, xlsx or a benchmark layout, or a folder or several files of
+    /// tables; - is standard input
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    pub files: Vec<PathBuf>,
     #[command(flatten)]
     search: Search,
     #[command(flatten)]
@@ -76,17 +77,17 @@ impl SearchArguments {
         let search = &self.search;
         let (mut loaded, start) = match &search.start_from {
             Some(result) => {
-                let (loaded, start) = self.read.problem_and_start(&self.file, result)?;
+                let (loaded, start) = self.read.problem_and_start(&self.files, result)?;
                 (loaded, Some(Arc::new(start)))
             }
-            None => (self.read.problem(&self.file)?, None),
+            None => (self.read.problem(&self.files)?, None),
         };
         let (goal, note) = loaded.aim_at(search.minimize.unwrap_or_default());
         note.inspect(|note| terminal::tell(note));
         let target =
             search.target.as_ref().map(|text| read_target(text, goal, &loaded.problem.time));
         let Loaded { mut problem, deadline, instance, read_with, .. } = loaded;
-        let file_name = self.file.file_name().filter(|_| self.file != Path::new("-"));
+        let file_name = self.files[0].file_name().filter(|_| self.files[0] != Path::new("-"));
         problem.name = problem.name.or(file_name.map(|name| name.to_string_lossy().into()));
         let usual_limit =
             RunOptions::default().time_limit.filter(|_| search.max_attempts.is_none());

@@ -23,8 +23,8 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Check {
     /// The problem, in any readable format
-    #[arg(value_hint = ValueHint::FilePath)]
-    problem: PathBuf,
+    #[arg(required = true, value_hint = ValueHint::AnyPath)]
+    problem: Vec<PathBuf>,
     /// The schedule, as JSON, CSV or xlsx; the reading options that it records apply
     #[arg(value_hint = ValueHint::FilePath)]
     result: PathBuf,

@@ -43,7 +43,7 @@ impl Submit {
             return self.detach().await;
         }
         let submission = self.search.submission(self.output.attempt_log.is_some())?;
-        let delivery = self.output.prepare(Some(&self.search.file))?;
+        let delivery = self.output.prepare(&self.search.files)?;
         let mut interrupts = signals::interrupts()?;
         let client = tokio::select! {
             client = self.connection.connect() => client?,
@@ -126,7 +126,7 @@ impl Wait {
     pub async fn run(self) -> Result<Exit, Failure> {
         let mut interrupts = signals::interrupts()?;
         let waiting = async {
-            let delivery = self.output.prepare(None)?;
+            let delivery = self.output.prepare(&[])?;
             let client = self.connection.connect().await?;
             let problem = client.problem(&self.run).await?;
             let result = follow(&client, &self.run, self.output.quiet).await?;

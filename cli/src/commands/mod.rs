@@ -12,7 +12,7 @@ mod status;
 mod study;
 
 pub use self::check::Check;
-pub use self::convert::{Completions, Convert, Schema};
+pub use self::convert::{Completions, Convert, Schema, Template};
 pub use self::follow::{Submit, Wait};
 pub use self::generate::Generate;
 pub use self::manage::{Cancel, Delete, Health};

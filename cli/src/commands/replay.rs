@@ -34,8 +34,8 @@ Example:
 #[command(after_help = EXAMPLES)]
 pub struct Replay {
     /// The problem, in any readable format
-    #[arg(value_hint = ValueHint::FilePath)]
-    problem: PathBuf,
+    #[arg(required = true, value_hint = ValueHint::AnyPath)]
+    problem: Vec<PathBuf>,
     /// The result, as JSON; the reading options that it records apply
     #[arg(value_hint = ValueHint::FilePath)]
     result: PathBuf,
@@ -49,7 +49,7 @@ impl Replay {
     pub fn run(self) -> Result<Exit, Failure> {
         let (problem, saved) = self.read.problem_and_result(&self.problem, &self.result, None)?;
         let recorded = saved.recorded(&problem)?;
-        let delivery = Delivery::prepare(&self.output, None, Some(&self.problem))?;
+        let delivery = Delivery::prepare(&self.output, None, &self.problem)?;
         let problem = Arc::new(problem);
         let result = replay(&problem, recorded)
             .map_err(|cause| Failure::bad_input(format!("{}: {cause}", self.result.display())))?;

@@ -41,7 +41,7 @@ impl Solve {
         let submission = self.search.submission(self.output.attempt_log.is_some())?;
         let problem = submission.problem.clone();
         let stop = signals::stop_flag()?;
-        let mut delivery = self.output.prepare(Some(&self.search.file))?;
+        let mut delivery = self.output.prepare(&self.search.files)?;
         let executor = Executor::new(self.threads.unwrap_or_else(default_threads));
         let run = LocalRun::start(submission, started, executor)?;
 

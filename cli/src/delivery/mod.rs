@@ -8,7 +8,7 @@ use clap::{Args, ValueHint};
 use shopfarm_common::problem::Problem;
 use shopfarm_common::result::RunResult;
 use shopfarm_common::run::AttemptRow;
-use shopfarm_formats::{OutputFile, write_result_json};
+use shopfarm_formats::{OutputFile, ReadOptions, SavedResult, Source, write_result_json};
 
 use self::attempt_log::AttemptLog;
 use crate::failure::{Exit, Failure};
@@ -39,7 +39,7 @@ pub struct RunOutputArguments {
 }
 
 impl RunOutputArguments {
-    pub fn prepare(&self, problem: Option<&Path>) -> Result<Delivery, Failure> {
+    pub fn prepare(&self, problem: &[PathBuf]) -> Result<Delivery, Failure> {
         Delivery::prepare(&self.result, self.attempt_log.as_deref(), problem)
     }
 }
@@ -57,12 +57,10 @@ impl Delivery {
     pub fn prepare(
         arguments: &ResultArguments,
         attempt_log: Option<&Path>,
-        problem: Option<&Path>,
+        problem: &[PathBuf],
     ) -> Result<Self, Failure> {
         let paths = || arguments.outputs.iter().map(PathBuf::as_path);
-        if let Some(problem) = problem {
-            refuse_overwriting(paths().chain(attempt_log), problem, "the problem")?;
-        }
+        refuse_overwriting_problem(paths().chain(attempt_log), problem)?;
         if let Some(log) = attempt_log {
             refuse_overwriting(paths(), log, "the attempt log")?;
         }
@@ -115,6 +113,25 @@ impl Delivery {
         run_error.iter().chain(messages).for_each(|message| terminal::error(message));
         Ok(self.failures.first().map_or(result.status.into(), |failure| failure.exit))
     }
+}
+
+/// A folder of tables may hold results too, and those may be replaced.
+pub fn refuse_overwriting_problem<'a>(
+    outputs: impl Iterator<Item = &'a Path> + Clone,
+    problem: &[PathBuf],
+) -> Result<(), Failure> {
+    let is_table_of = |output: &Path, folder: &Path| {
+        let is_no_result = |file| SavedResult::read(&file, &ReadOptions::default()).is_err();
+        resolve(output).parent() == Some(&resolve(folder))
+            && output.file_name().is_some_and(|name| Source::is_table_name(&name.to_string_lossy()))
+            && output.is_file()
+            && Source::open(output).is_ok_and(is_no_result)
+    };
+    for file in problem {
+        let kept = outputs.clone().find(|output| is_table_of(output, file)).unwrap_or(file);
+        refuse_overwriting(outputs.clone(), kept, "the problem")?;
+    }
+    Ok(())
 }
 
 fn refuse_overwriting<'a>(

@@ -51,7 +51,7 @@ fn a_bad_file_is_named_with_place_and_cause() {
         }
     }
     desk.run("solve missing.json").exits(2).says("missing.json");
-    desk.run("solve examples").exits(2).says("examples");
+    desk.run("solve streams").exits(2).says("streams: this folder has no");
     desk.run("check - -").exits(2).says("not both");
 }
 

@@ -24,6 +24,8 @@ pub fn copy_files(from: &Path, to: &Path) {
     for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
         if entry.path().is_file() {
             fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
+        } else if entry.file_name() != "python" {
+            copy_files(&entry.path(), &to.join(entry.file_name()));
         }
     }
 }

@@ -20,5 +20,6 @@ mod rules_on_the_wire;
 mod shell;
 mod stored;
 mod study;
+mod tables;
 mod tls;
 mod versions;

@@ -110,7 +110,7 @@ fn a_farm_keeps_the_options_across_a_restart() {
     let farm = [desk.start_coordinator(), desk.start_worker("w")];
     let result = desk.shell(&format!("shopfarm submit export.csv {OPTIONS} --json")).json(0);
     let long =
-        format!("shopfarm submit export.csv {OPTIONS} --column 'release={}'", " ".repeat(5000));
+        format!("shopfarm submit export.csv {OPTIONS} --column 'release={}'", " ".repeat(20_000));
     desk.shell(&long).exits(2).says("read_with is over");
     drop(farm);
     let _coordinator = desk.start_coordinator();

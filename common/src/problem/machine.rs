@@ -67,6 +67,18 @@ pub struct Shift {
 impl Shift {
     pub const DAY_SECONDS: u32 = 86_400;
 
+    /// What runs past Sunday's end lies at the beginning. Some of the stretches are empty.
+    pub fn seconds_of_the_week(self) -> impl Iterator<Item = Stretch> {
+        let Self { days, from_second, to_second } = self;
+        let [day, from, to] = [Self::DAY_SECONDS, from_second, to_second].map(Time::from);
+        let (week, to) = (7 * day, if to <= from { to + day } else { to });
+        let on_days = (0..).zip(days).filter(|&(_, is_on)| is_on);
+        on_days.flat_map(move |(index, _)| {
+            let (from, to) = (index * day + from, index * day + to);
+            [Stretch { from, to: to.min(week) }, Stretch { from: 0, to: to - week }]
+        })
+    }
+
     /// Seconds since midnight as `06:00`, or as `06:00:30`.
     pub fn clock(second: u32) -> String {
         let to_the_minute = format!("{:02}:{:02}", second / 3600, second / 60 % 60);

@@ -1,4 +1,4 @@
-//! A file dropped on the page, with the form beside it, as a submission.
+//! The files dropped on the page, with the form beside them, as a submission.
 
 use std::fmt::Display;
 use std::str::FromStr;
@@ -13,7 +13,7 @@ use shopfarm_common::objective::Goal;
 use shopfarm_common::options::RunOptions;
 use shopfarm_common::run::Submission;
 use shopfarm_formats::{
-    MOST_FILE_BYTES, ReadOptions, Source, goal_named, read_problem, read_target,
+    MOST_FILE_BYTES, ReadOptions, Source, apply_mapping, goal_named, read_problem, read_target,
 };
 use tokio_stream::StreamExt;
 
@@ -28,6 +28,8 @@ const MOST_TITLE_CHARACTERS: usize = 200;
 #[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub(super) struct Form {
     file: String,
+    /// Where the body holds several files: each one's name and size, as a list in JSON.
+    parts: Option<String>,
     time_limit: Option<String>,
     minimize: Option<String>,
     target: Option<String>,
@@ -41,8 +43,13 @@ pub(super) struct Form {
     date_order: Option<String>,
     decimal: Option<String>,
     encoding: Option<String>,
-    /// One to a line.
+    times: Option<String>,
+    repeats: Option<String>,
+    priority: Option<String>,
+    machine_lists: Option<String>,
+    /// These two have one to a line.
     column: Option<String>,
+    table: Option<String>,
 }
 
 pub(super) async fn receive(request: Request) -> Result<Vec<u8>, Refusal> {
@@ -80,9 +87,13 @@ impl Form {
             ..defaults
         };
         let asked = self.minimize.as_deref().map_or(Ok(Goal::AnySchedule), goal_named)?;
-        let columns = self.column.iter().flat_map(|text| text.lines());
-        let reading = ReadOptions {
-            columns: columns.filter(|line| !line.trim().is_empty()).map(Into::into).collect(),
+        let mut reading = ReadOptions {
+            columns: lines(self.column),
+            tables: lines(self.table),
+            times: parsed("times", self.times)?,
+            repeats: parsed("repeats", self.repeats)?,
+            priority: parsed("priority", self.priority)?,
+            machine_lists: parsed("machine-lists", self.machine_lists)?,
             unit: parsed("unit", self.unit)?,
             date_order: parsed("date-order", self.date_order)?,
             decimal: parsed("decimal", self.decimal)?,
@@ -92,9 +103,22 @@ impl Form {
             encoding: self.encoding,
             ..ReadOptions::default()
         };
-        let title: String = self.file.chars().take(MOST_TITLE_CHARACTERS).collect();
-        let mut loaded = read_problem(&Source::new(&title, bytes), &reading)
-            .map_err(|error| error.to_string())?;
+        let title = short(&self.file);
+        let (mut files, mut notes) = (Vec::new(), Vec::new());
+        for (name, bytes) in split(&title, self.parts, bytes)? {
+            let file = Source::new(&name, bytes);
+            if name.to_lowercase().ends_with(".toml") {
+                notes.extend(apply_mapping(&file, &mut reading).map_err(|it| it.to_string())?);
+            } else {
+                files.push(file);
+            }
+        }
+        if files.is_empty() {
+            return Err("a mapping needs its tables; choose or drop them together with it".into());
+        }
+        let mut loaded =
+            read_problem(&Source::several(files), &reading).map_err(|error| error.to_string())?;
+        loaded.notes.splice(..0, notes);
         loaded.problem.name.get_or_insert(title);
         let (goal, note) = loaded.aim_at(asked);
         loaded.notes.extend(note);
@@ -105,6 +129,31 @@ impl Form {
         let submission = Submission { problem: Arc::new(loaded.problem), options, start: None };
         Ok((submission, loaded.notes.iter().map(ToString::to_string).collect()))
     }
+}
+
+fn short(name: &str) -> String {
+    name.chars().take(MOST_TITLE_CHARACTERS).collect()
+}
+
+fn lines(text: Option<String>) -> Vec<String> {
+    let lines = text.iter().flat_map(|text| text.lines());
+    lines.filter(|line| !line.trim().is_empty()).map(Into::into).collect()
+}
+
+/// Each file's name and bytes.
+fn split(
+    title: &str,
+    parts: Option<String>,
+    bytes: Vec<u8>,
+) -> Result<Vec<(String, Vec<u8>)>, &'static str> {
+    const MISFIT: &str = "the list of files does not fit the upload";
+    let Some(parts) = parts else { return Ok(vec![(title.into(), bytes)]) };
+    let parts: Vec<(String, usize)> = serde_json::from_str(&parts).map_err(|_| MISFIT)?;
+    let (mut rest, mut files) = (&bytes[..], Vec::new());
+    for (name, size) in parts {
+        files.push((short(&name), rest.split_off(..size).ok_or(MISFIT)?.to_vec()));
+    }
+    if rest.is_empty() { Ok(files) } else { Err(MISFIT) }
 }
 
 fn parsed<T: FromStr<Err: Display>>(
@@ -141,5 +190,23 @@ mod tests {
         let form: Form = serde_json::from_value(form).unwrap();
         let (submission, _) = form.read(b"Auftrag,machine,duration\nA,saw,2".into()).unwrap();
         assert_eq!(submission.options.read_with, ["unit=hour", "column=job=Auftrag"]);
+    }
+
+    #[test]
+    fn several_files_are_read_together_by_the_mapping_among_them() {
+        let files = [
+            ("orders.csv", "Order,Product,Qty\nA,stool,3\n"),
+            ("export.toml", "times = 'per-piece'\n"),
+            ("routing.csv", "Product,Machine,Minutes\nstool,saw,2\n"),
+        ];
+        let read = |extra: usize| {
+            let parts = json!(files.map(|(name, text)| (name, text.len() + extra))).to_string();
+            let form: Form = serde_json::from_value(json!({"file": "a", "parts": parts})).unwrap();
+            form.read(files.map(|(_, text)| text).concat().into())
+        };
+        let (submission, notes) = read(0).unwrap();
+        assert_eq!(submission.problem.jobs[0].operations[0].duration, 6);
+        assert!(notes.concat().contains("\"orders.csv\": read as orders"), "{notes:?}");
+        assert!(read(1).is_err());
     }
 }

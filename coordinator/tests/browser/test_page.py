@@ -18,7 +18,7 @@ import urllib.request
 from contextlib import ExitStack
 from pathlib import Path
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import FilePayload, expect, sync_playwright
 
 PUMP_SHOP = Path(__file__).resolve().parents[3] / "examples/pump-shop.json"
 TOKEN = "a token for the test"
@@ -147,6 +147,24 @@ class PageTest(unittest.TestCase):
                 self.page.get_by_role("button", name=label, exact=True).click()
             check = [shopfarm, "check", problem, download.value.path(), "--date-order", "dmy"]
             subprocess.run(check, check=True, capture_output=True)
+
+    def test_several_tables_are_one_problem_with_a_report(self) -> None:
+        self.sign_in()
+        tables = {
+            "orders.csv": "Order,Product,Qty\nS1,Stool,3\n",
+            "routing.csv": "Product,Step,Machine,Minutes\nStool,10,Saw,10\n",
+        }
+        files: list[FilePayload] = [
+            {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+            for name, text in tables.items()
+        ]
+        self.page.locator("#file").set_input_files(files)
+        expect(self.page.locator("#submit-error")).to_contain_text("--times per-piece")
+        self.page.get_by_label("Times are").select_option("per-piece")
+        self.page.get_by_role("button", name="Submit orders.csv and 1 more again").click()
+        self.expect_run("orders.csv and 1 more", "feasible")
+        expect(self.page.locator("#notes")).to_contain_text('"routing.csv": read as operations')
+        expect(self.page.locator("#facts")).to_contain_text("30 min")
 
     def test_a_conflict_is_marked_and_its_run_can_be_deleted(self) -> None:
         self.sign_in()

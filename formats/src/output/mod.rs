@@ -15,8 +15,12 @@ use shopfarm_common::result::RunResult;
 use shopfarm_common::time::Speller;
 
 pub(crate) use self::floor_sheets::DISPATCH_LIST;
+pub(crate) use self::schedule_sheet::SCHEDULE_SHEETS;
 use self::schedule_sheet::schedule_sheet;
+pub(crate) use self::sheet::{Content, Sheet};
 pub use self::whole_file::WholeFile;
+pub(crate) use self::xlsx::add_sheet;
+pub(crate) use self::xlsx_cells::MOST_CELL_CHARACTERS;
 use crate::chart;
 use crate::json::write_result_json;
 use crate::message::{InputError, Log, Note, printable};

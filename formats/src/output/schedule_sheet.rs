@@ -9,6 +9,9 @@ use super::sheet::Sheet;
 use crate::shown::Shown;
 use crate::table::settings;
 
+/// The name of the sheet, for a valid schedule and for the closest one.
+pub const SCHEDULE_SHEETS: [&str; 2] = ["Schedule", "Closest (late)"];
+
 pub fn schedule_sheet<'a>(shown: &'a Shown<'a>) -> Sheet<'a, Entry<'a>> {
     let (problem, options, is_closest) = (shown.problem, &shown.result.options, shown.is_closest);
     let (scale, speller) = (&problem.time, Speller::new(&problem.time));
@@ -21,7 +24,7 @@ pub fn schedule_sheet<'a>(shown: &'a Shown<'a>) -> Sheet<'a, Entry<'a>> {
     let is_plain = options.goal == Goal::LeastMakespan && problem.format_version() == 1;
     let objective = options.goal.objective_name().filter(|_| !is_plain);
     let read_with = settings::join(&options.read_with);
-    Sheet::new(if is_closest { "Closest (late)" } else { "Schedule" }, &shown.entries)
+    Sheet::new(SCHEDULE_SHEETS[usize::from(is_closest)], &shown.entries)
         .column("job", |it| Text(problem.jobs[it.job].name.as_str().into()))
         .column("step", |it| Count(it.step))
         .column_if(has_labels, "step_label", |it| Content::text(it.operation.step_label.as_deref()))

@@ -30,7 +30,7 @@ pub fn workbook(shown: &Shown) -> Result<Vec<u8>, XlsxError> {
     book.save_to_buffer()
 }
 
-fn add_sheet<Row: Clone>(
+pub fn add_sheet<Row: Clone>(
     book: &mut Workbook,
     sheet: &Sheet<Row>,
     speller: Speller,

@@ -8,7 +8,7 @@ use super::sheet::Content;
 use crate::message::{printable, shortened};
 use crate::value::EXCEL_EPOCH;
 
-const MOST_CELL_CHARACTERS: usize = 32_767;
+pub const MOST_CELL_CHARACTERS: usize = 32_767;
 
 pub fn cell_text(text: &str) -> String {
     shortened(&printable(text), MOST_CELL_CHARACTERS).into()

@@ -9,7 +9,7 @@ use crate::read::{Loaded, read_problem};
 use crate::source::Source;
 
 /// A file could list any number of them.
-const MOST_SETTINGS: usize = 100;
+const MOST_SETTINGS: usize = 500;
 
 #[derive(Default)]
 pub struct Recorded {

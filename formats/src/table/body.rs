@@ -3,6 +3,7 @@
 use super::formula::formula_fault;
 use super::grid::{Cell, Row};
 use super::header::Header;
+use super::heading::Heading;
 use super::lexicon::{Lexicon, Slot};
 use super::vocabulary::Field;
 use crate::message::{Log, quoted};
@@ -23,15 +24,16 @@ impl<'a> Body<'a> {
     pub fn new(header: &'a Header<'a>, rows: Vec<Row<'a>>) -> Self {
         let (mut fields, mut width) = ([None; Field::COUNT], 0);
         let mut places_by_column = Vec::new();
-        for (field, column) in fields.iter_mut().zip(header.columns()) {
-            let Some(column) = column else { continue };
+        for &field in Field::ALL {
+            let Some(&Heading { column, .. }) = header.heading(field) else { continue };
             places_by_column.resize(places_by_column.len().max(column + 1), None);
-            places_by_column[column] = Some(width);
-            *field = Some((width, header.grid.lexicon(column)));
-            width += 1;
+            // One column may hold two fields.
+            let place = *places_by_column[column].get_or_insert(width);
+            fields[field as usize] = Some((place, header.grid.lexicon(column)));
+            width = width.max(place + 1);
         }
         let mut slots = vec![NO_CELL; rows.len() * width];
-        for (row, own) in rows.iter().zip(slots.chunks_exact_mut(width)) {
+        for (row, own) in rows.iter().zip(slots.chunks_exact_mut(width.max(1))) {
             for (column, slot) in row.slots().chain(row.merged_slots()) {
                 if let Some(&Some(place)) = places_by_column.get(column) {
                     own[place] = slot;
@@ -73,6 +75,25 @@ impl<'a> Body<'a> {
         Some(self.fields[field as usize]?.1.text(self.slot(row, field)? as Slot))
     }
 
+    #[inline]
+    pub fn has(&self, field: Field) -> bool {
+        self.fields[field as usize].is_some()
+    }
+
+    pub fn cell(&self, row: usize, field: Field) -> Option<Cell<'a>> {
+        let column = self.header.heading(field)?.column;
+        Some(self.header.grid.cell(column, self.slot(row, field)? as Slot))
+    }
+
+    /// The same, but for a dash or the like that stands for nothing.
+    pub fn stated(&self, row: usize, field: Field) -> Option<Cell<'a>> {
+        self.cell(row, field).filter(|cell| !cell.is_blank())
+    }
+
+    pub fn row(&self, row: usize) -> Row<'a> {
+        self.rows[row]
+    }
+
     /// By slot, each cell of a field that these rows hold, with the first row that does.
     pub fn distinct(&self, field: Field) -> Distinct<'a> {
         let mut first_rows = vec![None; self.slot_count(field)];
@@ -89,8 +110,8 @@ impl<'a> Body<'a> {
         let cause = |text| formula_fault(text).filter(|_| !is_a_name(text));
         for &field in fields {
             let Some((_, lexicon)) = self.fields[field as usize] else { continue };
-            let causes: Vec<_> =
-                (0..lexicon.len()).map(|it| cause(lexicon.text(it as Slot))).collect();
+            let cause = |slot| cause(lexicon.text(slot)).filter(|_| !lexicon.form(slot).is_quoted);
+            let causes: Vec<_> = (0..lexicon.len() as Slot).map(cause).collect();
             let has_errors = causes.iter().any(Option::is_some);
             for row in (0..self.len()).take_while(|_| has_errors && !log.is_full()) {
                 if let Some(cause) = self.slot(row, field).and_then(|slot| causes[slot]) {
@@ -108,6 +129,24 @@ impl<'a> Body<'a> {
 
     pub fn place(&self, row: usize, field: Field) -> String {
         self.header.place(self.rows[row], field)
+    }
+
+    /// Of the field's heading.
+    pub fn column_place(&self, field: Field) -> String {
+        self.header.place(self.header.row, field)
+    }
+
+    /// The cell's place, and its text followed by `cause`.
+    pub fn about(&self, row: usize, field: Field, cause: &str) -> (String, String) {
+        let text = quoted(self.text(row, field).unwrap_or_default());
+        (self.place(row, field), format!("{text} {cause}"))
+    }
+
+    pub fn fault(&self, row: usize, field: Field, cause: &str, log: &Log) {
+        if !log.is_full() {
+            let (place, cause) = self.about(row, field, cause);
+            log.fault(&place, cause);
+        }
     }
 }
 

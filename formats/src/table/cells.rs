@@ -11,9 +11,10 @@ use super::header::Header;
 use super::heading::Heading;
 use super::lexicon::ShownUnit;
 use super::vocabulary::Field;
+use super::words::DAYS_OFF;
 use crate::message::{Log, quoted};
 use crate::options::ReadOptions;
-use crate::value::{Dialect, Value};
+use crate::value::{Date, Dialect, Value, time_of_day};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reading {
@@ -25,7 +26,7 @@ pub enum Reading {
 
 /// The cells of one field.
 pub struct Column<'a> {
-    body: &'a Body<'a>,
+    pub body: &'a Body<'a>,
     pub field: Field,
     distinct: Distinct<'a>,
     /// By slot.
@@ -40,10 +41,11 @@ impl<'a> Column<'a> {
     pub fn read(&mut self, dialect: &Dialect, log: &Log) {
         let Self { body, field, .. } = *self;
         let Some(heading) = body.header.heading(field) else { return };
+        let has_stand_in = body.header.columns.has_any(field.stand_ins()) || body.has(Field::From);
         let mut causes = HashMap::new();
         let read = |(slot, cell): (usize, Option<Cell>)| {
             let Some(cell) = cell else { return Reading::Blank };
-            read_cell(cell, field, heading, dialect).unwrap_or_else(|cause| {
+            read_cell(cell, field, heading, has_stand_in, dialect).unwrap_or_else(|cause| {
                 causes.insert(slot, cause);
                 Reading::Blank
             })
@@ -82,6 +84,23 @@ impl<'a> Column<'a> {
         })
     }
 
+    pub fn dates(&self) -> impl Iterator<Item = (usize, Date)> {
+        self.values().filter_map(|(row, value)| match value {
+            Value::Date(date) => Some((row, date)),
+            _ => None,
+        })
+    }
+
+    /// Changes each time, and reports and blanks those that cannot be changed.
+    pub fn settle(&mut self, change: impl Fn(Value) -> Result<Value, &'static str>, log: &Log) {
+        for (reading, row) in self.readings.iter_mut().zip(self.distinct.first_rows()) {
+            let (Reading::Time(value), Some(row)) = (*reading, row) else { continue };
+            let changed =
+                change(value).map_err(|cause| self.body.fault(row, self.field, cause, log));
+            *reading = changed.map_or(Reading::Blank, Reading::Time);
+        }
+    }
+
     pub fn change(&mut self, change: impl Fn(Value) -> Value) {
         for reading in &mut self.readings {
             if let Reading::Time(value) = reading {
@@ -91,11 +110,16 @@ impl<'a> Column<'a> {
     }
 }
 
-pub fn learn_dialect(header: &Header, columns: &[Column], options: &ReadOptions) -> Dialect {
+/// The habits that the columns show together, also where they are of several tables.
+pub fn learn_dialect<'a>(
+    header: &Header,
+    columns: impl IntoIterator<Item = &'a Column<'a>>,
+    options: &ReadOptions,
+) -> Dialect {
     // Only where commas part the columns is a point sure to be the decimal mark.
     let mut dialect = Dialect::new(options, header.grid.separator == Some(b','));
     dialect.date_order = dialect.date_order.or_else(|| header.date_order());
-    let cells = columns.iter().flat_map(|column| column.distinct.cells().flatten());
+    let cells = columns.into_iter().flat_map(|column| column.distinct.cells().flatten());
     cells.filter(|cell| !cell.form.is_exact).for_each(|cell| dialect.learn(cell.text));
     dialect
 }
@@ -104,19 +128,23 @@ fn read_cell(
     cell: Cell,
     field: Field,
     heading: &Heading,
+    has_stand_in: bool,
     dialect: &Dialect,
 ) -> Result<Reading, String> {
     let is_any = |words: &[&str]| words.iter().any(|word| cell.text.eq_ignore_ascii_case(word));
-    let may_be_open = matches!(field, Field::MaxDuration | Field::MaxWait | Field::Deadline);
-    let is_required = matches!(field, Field::Duration | Field::Start);
+    let may_be_open = matches!(field, Field::MaxDuration | Field::MaxWait) || field.is_limit();
+    let is_edge = matches!(field, Field::From | Field::To);
+    let is_required = field == Field::Start || (field == Field::Duration && !has_stand_in);
     let value = match if cell.form.is_exact { Dialect::exact() } else { *dialect }.read(cell.text) {
         Ok(value) => value,
         Err(_) if may_be_open && is_any(&["unlimited", "no limit", "inf", "infinity", "∞"]) => {
             return Ok(Reading::Unlimited);
         }
-        Err(_) if field == Field::Deadline && is_any(&["none"]) => return Ok(Reading::Unlimited),
-        Err(_) if !is_required && is_any(&["-", "–", "—", "n/a", "null"]) => {
-            return Ok(Reading::Blank);
+        Err(_) if field.is_limit() && is_any(&["none"]) => return Ok(Reading::Unlimited),
+        Err(_) if !is_required && cell.is_blank() => return Ok(Reading::Blank),
+        Err(_) if is_edge && cell.is_among(DAYS_OFF) => return Ok(Reading::Blank),
+        Err(_) if is_edge && let Some(nanos) = time_of_day(cell.text) => {
+            return Ok(Reading::Time(Value::Clock(nanos)));
         }
         Err(cause) => {
             let of_formula = |cause| format!("{}: {cause}", quoted(cell.text));
@@ -125,7 +153,9 @@ fn read_cell(
     };
     let unit = if let ShownUnit::Known(unit) = cell.form.unit { Some(unit) } else { heading.unit };
     Ok(Reading::Time(match value {
-        Value::Clock(nanos) if cell.text.bytes().filter(|&byte| byte == b':').count() == 1 => {
+        Value::Clock(nanos)
+            if !is_edge && cell.text.bytes().filter(|&byte| byte == b':').count() == 1 =>
+        {
             if unit.is_some_and(|unit| unit < Unit::Hour) && nanos != 0 {
                 let text = quoted(cell.text);
                 return Err(format!("{text} is ambiguous: head its column with (h:mm) or (mm:ss)"));

@@ -1,4 +1,4 @@
-//! Releases and deadlines that are dates shown as numbers, such as `46405.25` or `20270118`.
+//! Moments that are dates shown as numbers, such as `46405.25` or `20270118`.
 //!
 //! Such a number could also be an ordinary time. It is read as a date where the table shows that
 //! it is one, and otherwise only named.
@@ -9,10 +9,7 @@ use super::body::Body;
 use super::cells::Column;
 use super::vocabulary::Field;
 use crate::message::{InputError, Log, quoted};
-use crate::options::ReadOptions;
-use crate::value::{
-    Date, Decimal, Dialect, Value, date_of_number, origin_text, read_origin, unrounded,
-};
+use crate::value::{Date, Decimal, Value, date_of_number, origin_text, unrounded};
 
 /// The dates of one plan lie within this of one another.
 const NEAR: Nanos = 3 * 366 * Unit::Day.nanos();
@@ -31,31 +28,36 @@ struct Candidate {
     is_headed_date: bool,
 }
 
+/// `columns` are those of all times, and `rows` the number of operations.
 pub fn settle(
-    body: &Body,
-    durations: &Column,
-    mut moments: [&mut Column; 2],
-    options: &ReadOptions,
+    columns: &mut [Column],
+    rows: usize,
+    origin: Option<Nanos>,
+    unit: Option<Unit>,
     log: &Log,
 ) -> Result<(), InputError> {
-    let candidates = moments.each_ref().map(|column| Candidate::new(body, column));
+    let (mut moments, lengths): (Vec<_>, Vec<_>) =
+        columns.iter_mut().partition(|column| column.field.is_moment());
+    let candidates: Vec<_> = moments.iter().map(|column| Candidate::new(column)).collect();
+    let is_work = |column: &&&mut Column| matches!(column.field, Field::Duration | Field::UnitTime);
+    let durations = lengths.iter().find(is_work);
     if candidates.iter().all(Option::is_none) {
         return Ok(());
     }
-    let origin =
-        options.origin.as_ref().and_then(|it| read_origin(it, &Dialect::new(options, true)).ok());
     let real_date = moments.iter().flat_map(|it| it.values()).find_map(|(_, value)| match value {
         Value::Date(date) => Some(date.nanos),
         _ => None,
     });
-    let bare = durations.values().filter_map(|(_, value)| bare(value));
-    let work = bare.map(|it| it.ticks(0)).max().unwrap_or(0).saturating_mul(body.len() as i64);
+    let bare =
+        durations.into_iter().flat_map(|it| it.values()).filter_map(|(_, value)| bare(value));
+    let work = bare.map(|it| it.ticks(0)).max().unwrap_or(0).saturating_mul(rows as i64);
     let is_suspect = |it: &Candidate| work < LITTLE_WORK || it.is_narrow();
-    let releases_are_dates = match &candidates {
+    let first = |fits: fn(Field) -> bool| candidates.iter().flatten().find(|it| fits(it.field));
+    let releases_are_dates = match [first(|it| it == Field::Release), first(Field::is_limit)] {
         [Some(releases), _] if releases.is_headed_date && is_suspect(releases) => true,
         [Some(releases), Some(deadlines)] => {
             let window = deadlines.most.millionths() - releases.least.millionths();
-            is_suspect(releases) && window < longest(durations, options.unit)
+            is_suspect(releases) && durations.is_some_and(|it| window < longest(it, unit))
         }
         _ => false,
     };
@@ -65,6 +67,7 @@ pub fn settle(
         else {
             continue;
         };
+        let body = column.body;
         let is_near = |other: Option<Nanos>| other.is_some_and(|it| (it - date.nanos).abs() < NEAR);
         // With --origin, numbers among dates count from it.
         let is_beside_dates = (is_near(real_date) && origin.is_none())
@@ -82,7 +85,7 @@ pub fn settle(
             column.change(|value| as_date(body, value).map_or(value, Value::Date));
         } else if is_suspect(candidate) || is_near(real_date) {
             let cause = format!("{text} looks like a date shown as a number, {meaning}");
-            if is_headed_date && work < LITTLE_WORK && options.unit.is_none() {
+            if is_headed_date && work < LITTLE_WORK && unit.is_none() {
                 let advice = "format it as a date, or give --unit if it is none";
                 return Err(log.fatal(&place, format!("{cause}; {advice}")));
             }
@@ -94,7 +97,8 @@ pub fn settle(
 }
 
 impl Candidate {
-    fn new(body: &Body, column: &Column) -> Option<Self> {
+    fn new(column: &Column) -> Option<Self> {
+        let body = column.body;
         let numbers = || column.values().filter_map(|(row, value)| Some((row, bare(value)?)));
         let (row, first) = numbers().min_by_key(|&(row, _)| row)?;
         let date = as_date(body, Value::Bare(first))?;

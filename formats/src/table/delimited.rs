@@ -21,12 +21,19 @@ pub fn top_rows(text: &str, score: impl Fn(&Grid) -> usize) -> Grid {
     let grids = separators.iter().filter_map(|&separator| {
         split(&scan_quotes(top, separator).0, separator, TOP_ROWS, &Log::new("")).ok()
     });
-    let widest = |grid: &Grid| grid.widths.iter().map(|&(_, width)| width).max();
-    grids.max_by_key(|grid| (score(grid), widest(grid))).unwrap_or_default()
+    // Where no header is known, the right separator is the one that most rows have alike.
+    let alike = |grid: &Grid| {
+        let widths = || grid.widths.iter().map(|&(_, width)| width).filter(|&width| width > 1);
+        widths().map(|width| (widths().filter(|&it| it == width).count(), width)).max()
+    };
+    grids.max_by_key(|grid| (score(grid), alike(grid))).unwrap_or_default()
 }
 
 pub fn read(text: &str, score: impl Fn(&Grid) -> usize, log: &Log) -> Result<Grid, InputError> {
-    let separator = top_rows(text, score).separator.unwrap_or(b',');
+    read_with(text, top_rows(text, score).separator.unwrap_or(b','), log)
+}
+
+pub fn read_with(text: &str, separator: u8, log: &Log) -> Result<Grid, InputError> {
     match scan_quotes(text, separator) {
         (text, None) => split(&text, separator, usize::MAX, log),
         (_, Some(opened)) => {

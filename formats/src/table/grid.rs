@@ -6,6 +6,7 @@ use jiff::civil;
 use shopfarm_common::problem::MOST_OPERATIONS;
 
 use super::lexicon::{Form, Lexicon, Slot};
+use super::words::{BLANKS, is_among};
 use crate::builder::too_many_operations;
 use crate::message::{InputError, Log, quoted};
 
@@ -30,14 +31,26 @@ pub struct Placed {
 }
 
 /// What a sheet does not show. Rows count from 1 and are in order, and columns count from 0.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Hidden {
     pub rows: Vec<usize>,
     pub columns: Vec<Range<usize>>,
 }
 
+/// Where the cells stood that a table has been given from other columns, or from another table.
+pub struct Sources {
+    /// The columns from this one on hold such cells.
+    pub first_column: usize,
+    /// Each is a table's place, and the label of the source of each of those columns.
+    pub groups: Vec<(String, Vec<String>)>,
+    /// By row: a group, and the number of the row there.
+    pub rows: Vec<(u32, u32)>,
+}
+
 #[derive(Default)]
 pub struct Grid {
+    /// Only where several files are read together.
+    pub file: Option<String>,
     pub sheet: Option<String>,
     /// In a workbook, the date that the number 0 stands for.
     pub epoch: Option<civil::Date>,
@@ -45,6 +58,7 @@ pub struct Grid {
     pub separator: Option<u8>,
     /// In delimited text, how many fields each of the top rows has, by its number.
     pub widths: Vec<(usize, usize)>,
+    pub sources: Option<Sources>,
     /// By column.
     lexicons: Vec<Lexicon>,
     text_bytes: usize,
@@ -70,6 +84,17 @@ pub struct Cell<'a> {
     pub form: Form,
 }
 
+impl Cell<'_> {
+    /// Whether it is one of these words, and not a name that is spelt like one.
+    pub fn is_among(&self, words: &str) -> bool {
+        !self.form.is_quoted && is_among(words, self.text)
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.is_among(BLANKS)
+    }
+}
+
 /// Which limit a table is past.
 #[derive(Clone, Copy)]
 pub enum Excess {
@@ -81,6 +106,19 @@ pub enum Excess {
 }
 
 impl Grid {
+    /// With no cells, and otherwise like this one.
+    pub fn like(&self) -> Self {
+        let (file, sheet, hidden) = (self.file.clone(), self.sheet.clone(), self.hidden.clone());
+        Self {
+            file,
+            sheet,
+            hidden,
+            epoch: self.epoch,
+            separator: self.separator,
+            ..Self::default()
+        }
+    }
+
     pub fn row_count(&self) -> usize {
         self.rows.len()
     }
@@ -106,6 +144,19 @@ impl Grid {
         slot.map_or(Ok(()), |slot| self.store(row as u32, Stored { column: column as u32, slot }))
     }
 
+    /// Begins a row that may have the number of the one before it.
+    pub fn begin_row(&mut self, number: usize) -> Result<(), Excess> {
+        if self.rows.len() == MOST_OPERATIONS + TOP_ROWS {
+            return Err(Excess::Rows);
+        }
+        self.rows.push((number as u32, self.cells.len() as u32));
+        Ok(())
+    }
+
+    pub fn unquote(&mut self) {
+        self.lexicons.iter_mut().for_each(Lexicon::unquote);
+    }
+
     #[cold]
     fn widen(&mut self, columns: usize) -> Result<(), Excess> {
         if columns > MOST_COLUMNS {
@@ -118,10 +169,7 @@ impl Grid {
     #[inline]
     fn store(&mut self, row: u32, cell: Stored) -> Result<(), Excess> {
         if self.rows.last().is_none_or(|&(last, _)| last != row) {
-            if self.rows.len() == MOST_OPERATIONS + TOP_ROWS {
-                return Err(Excess::Rows);
-            }
-            self.rows.push((row, self.cells.len() as u32));
+            self.begin_row(row as usize)?;
         }
         if self.cells.len() == MOST_CELLS {
             return Err(Excess::Cells);
@@ -185,24 +233,43 @@ impl Grid {
         cells.into_iter().try_for_each(store)
     }
 
-    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
         (0..self.rows.len()).map(|index| Row { grid: self, index })
     }
 
+    pub fn row(&self, index: usize) -> Row<'_> {
+        Row { grid: self, index }
+    }
+
     pub fn sheet_place(&self) -> String {
-        self.sheet.as_deref().map(|name| format!("sheet {}", quoted(name))).unwrap_or_default()
+        let named = [("file", &self.file), ("sheet", &self.sheet)].into_iter();
+        let parts =
+            named.filter_map(|(what, name)| Some(format!("{what} {}", quoted(name.as_ref()?))));
+        parts.collect::<Vec<_>>().join(", ")
     }
 
     pub fn place(&self, row: usize) -> String {
-        let comma = if self.sheet.is_some() { ", " } else { "" };
-        format!("{}{comma}row {row}", self.sheet_place())
+        row_place(&self.sheet_place(), row)
     }
+}
+
+fn row_place(table: &str, row: usize) -> String {
+    format!("{table}{}row {row}", if table.is_empty() { "" } else { ", " })
 }
 
 impl<'a> Row<'a> {
     /// From 1, as a spreadsheet shows it.
     pub fn number(self) -> usize {
         self.grid.rows[self.index].0 as usize
+    }
+
+    /// Where its cell in this column stood, if that was elsewhere.
+    pub fn source_place(self, column: usize) -> Option<String> {
+        let sources = self.grid.sources.as_ref()?;
+        let (group, row) = sources.rows[self.index];
+        let (table, labels) = &sources.groups[group as usize];
+        let label = labels.get(column.checked_sub(sources.first_column)?)?;
+        Some(format!("{}, {label}", row_place(table, row as usize)))
     }
 
     #[inline]

@@ -2,7 +2,10 @@
 
 use shopfarm_common::time::{DateOrder, Unit};
 
-use crate::message::shortened;
+use super::grid::column_letters;
+use super::vocabulary::{Field, Rank};
+use super::words::{PIECES, WHOLE_ORDERS, is_among};
+use crate::message::{quoted, shortened};
 use crate::value::ascii;
 
 #[derive(Clone, Debug, Default)]
@@ -19,6 +22,17 @@ pub struct Heading {
     pub date_order: Option<DateOrder>,
     /// Something in brackets that says none of these.
     pub has_unknown_remark: bool,
+    /// For what its numbers are, with the key of its other words: `Run (min/pc)` has `run`.
+    pub per: Option<(Per, String)>,
+    /// How surely it names the field that it has been given.
+    pub rank: Rank,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Per {
+    Piece,
+    Order,
+    Time(Unit),
 }
 
 impl Heading {
@@ -37,7 +51,59 @@ impl Heading {
             name.truncate(name.len() - count);
         }
         heading.key = name.concat();
+        heading.take_per(&text);
         heading
+    }
+
+    /// Takes in `per unit`, `/pc`, `each` or `per hour`, and any unit that stands beside it.
+    fn take_per(&mut self, text: &str) {
+        let mut words = match self.whole_key.as_str() {
+            "uph" | "pph" => words("units per hour"),
+            _ => words(&text.replace('/', " per ")),
+        };
+        if words.len() > 1 && words.last().is_some_and(|word| word == "each") {
+            words.insert(words.len() - 1, "per".into());
+            words.dedup();
+        }
+        let mut places = (1..words.len()).filter(|&place| words[place - 1] == "per");
+        let (Some(place), None) = (places.next(), places.next()) else { return };
+        let per = match &words[place] {
+            word if is_among(PIECES, word) => Per::Piece,
+            word if is_among(WHOLE_ORDERS, word) => Per::Order,
+            word if let Some(unit) = Unit::named(word) => Per::Time(unit),
+            _ => return,
+        };
+        words.drain(place - 1..=place);
+        if matches!(per, Per::Piece | Per::Order) {
+            if let Some(place) = words.iter().rposition(|word| Unit::named(word).is_some()) {
+                self.unit = Unit::named(&words.remove(place));
+                words.retain(|word| word != "in");
+            }
+            self.has_unknown_remark &= words.concat() != self.key;
+        }
+        self.per = Some((per, words.concat()));
+    }
+
+    pub fn per(&self) -> Option<Per> {
+        self.per.as_ref().map(|&(per, _)| per)
+    }
+
+    /// As a message names its column.
+    pub fn label(&self) -> String {
+        format!("column {} ({})", column_letters(self.column), quoted(&self.title))
+    }
+
+    /// Whether a table may be read without this column, if that makes no sense as the field.
+    pub fn is_optional(&self, field: Field) -> bool {
+        use Field::{Deadline, Duration, End, Job, Machine, MaxDuration, MaxWait, MinWait};
+        use Field::{Operation, Release, Start, Step};
+        let is_basic = matches!(field, Job | Step | Operation | Machine | Duration | MaxDuration)
+            || matches!(field, MinWait | MaxWait | Release | Deadline | Start | End);
+        match self.rank {
+            Rank::Mapped => false,
+            Rank::Kin | Rank::Remote => true,
+            Rank::Own | Rank::Usual | Rank::Possible => !is_basic,
+        }
     }
 
     /// Takes in a unit or a pattern, such as `in hours` or `dd/mm/yyyy`, if the text is one.
@@ -66,7 +132,7 @@ pub fn key(text: &str) -> String {
 }
 
 /// In lower case, split at punctuation and where `camelCase` changes.
-fn words(text: &str) -> Vec<String> {
+pub fn words(text: &str) -> Vec<String> {
     let mut spaced = String::new();
     for c in text.chars() {
         if c.is_uppercase() && spaced.ends_with(char::is_lowercase) {

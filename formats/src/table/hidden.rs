@@ -44,7 +44,7 @@ fn warn_of_columns(body: &Body, vocabulary: &Vocabulary, log: &Log) {
         if !grid.hidden.columns.iter().any(|range| range.contains(&cell.column)) {
             continue;
         }
-        let mut fields = vocabulary.terms.iter().map(|term| term.field);
+        let mut fields = vocabulary.fields();
         match fields.find(|&field| header.heading(field).is_some_and(|it| it.column == cell.column))
         {
             Some(field) => {

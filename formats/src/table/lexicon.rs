@@ -18,10 +18,12 @@ pub struct Form {
     /// It was a number or a date in a workbook, so its text is ours and follows no local habit.
     pub is_exact: bool,
     pub unit: ShownUnit,
+    /// It stood in quotes in a literal workbook, so it is one name, whatever it looks like.
+    pub is_quoted: bool,
 }
 
 impl Form {
-    pub const TYPED: Self = Self { is_exact: false, unit: ShownUnit::None };
+    pub const TYPED: Self = Self { is_exact: false, unit: ShownUnit::None, is_quoted: false };
 }
 
 /// The word that a workbook cell's number format shows beside its value.
@@ -56,6 +58,19 @@ impl Lexicon {
 
     pub fn form(&self, slot: Slot) -> Form {
         self.entries[slot as usize].1
+    }
+
+    /// Takes each cell that is a string in JSON for the text that it spells.
+    pub fn unquote(&mut self) {
+        for slot in 0..self.entries.len() {
+            let text = Some(self.text(slot as Slot)).filter(|text| text.starts_with('"'));
+            if let Some(Ok(text)) = text.map(serde_json::from_str::<String>) {
+                let start = self.text.len() as u32;
+                self.text += &text;
+                let form = Form { is_quoted: true, ..Form::TYPED };
+                self.entries[slot] = (start..self.text.len() as u32, form);
+            }
+        }
     }
 
     /// `None` for a cell that holds nothing to see.
@@ -148,7 +163,7 @@ impl Packed {
 }
 
 /// Removes the differences that nobody can see: outer spaces, and other encodings of one letter.
-fn tidy(text: &str) -> Cow<'_, str> {
+pub fn tidy(text: &str) -> Cow<'_, str> {
     let is_blank =
         |c: char| c.is_whitespace() || matches!(c, '\0' | '\x1a' | '\u{200b}' | '\u{feff}');
     let text = text.trim_matches(is_blank);

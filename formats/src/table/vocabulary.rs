@@ -1,180 +1,206 @@
-//! The fields of a table, and what people call them. Names here have lost case and punctuation.
+//! The fields that a column can hold, and how a heading is matched to one by the `words`.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Field {
-    Job,
-    Step,
-    Operation,
-    Machine,
-    Duration,
-    MaxDuration,
-    MinWait,
-    MaxWait,
-    Release,
-    Deadline,
-    StepLabel,
-    Start,
-    End,
-    Unit,
-    Objective,
-    RunDeadline,
-    Instance,
-    ReadWith,
+use std::sync::OnceLock;
+
+use foldhash::HashMap;
+
+use super::heading::{Heading, Per};
+pub use super::words::SCHEDULE;
+use super::words::{BEGINNINGS, ENDINGS, RATES};
+
+macro_rules! fields {
+    ($($field:ident $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Field { $($field,)* }
+
+        impl Field {
+            pub const ALL: &[Self] = &[$(Self::$field,)*];
+
+            pub fn name(self) -> &'static str {
+                [$($name,)*][self as usize]
+            }
+        }
+    };
+}
+
+fields! {
+    Job "job",
+    Product "product",
+    Routing "routing",
+    Step "step",
+    OperationId "operation_id",
+    Operation "operation",
+    Machine "machine",
+    Group "group",
+    Duration "duration",
+    UnitTime "unit_time",
+    Rate "rate",
+    Quantity "quantity",
+    Setup "setup",
+    Cleanup "cleanup",
+    Remaining "remaining",
+    MaxDuration "max_duration",
+    MinWait "min_wait",
+    MaxWait "max_wait",
+    MoveTime "move_time",
+    Release "release",
+    Due "due",
+    Deadline "deadline",
+    StepRelease "step_release",
+    StepDeadline "step_deadline",
+    FixedStart "start",
+    Weight "weight",
+    Priority "priority",
+    Family "family",
+    Needs "needs",
+    Continuous "continuous",
+    After "after",
+    Status "status",
+    Capacity "capacity",
+    Calendar "calendar",
+    Days "days",
+    Date "date",
+    From "from",
+    To "to",
+    Time "time",
+    // Of a schedule.
+    StepLabel "step_label",
+    Start "start",
+    End "end",
+    Unit "unit",
+    Objective "objective",
+    RunDeadline "run_deadline",
+    Instance "instance",
+    ReadWith "read_with",
 }
 
 impl Field {
-    pub const COUNT: usize = Self::ReadWith as usize + 1;
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Job => "job",
-            Self::Step => "step",
-            Self::Operation => "operation",
-            Self::Machine => "machine",
-            Self::Duration => "duration",
-            Self::MaxDuration => "max_duration",
-            Self::MinWait => "min_wait",
-            Self::MaxWait => "max_wait",
-            Self::Release => "release",
-            Self::Deadline => "deadline",
-            Self::StepLabel => "step_label",
-            Self::Start => "start",
-            Self::End => "end",
-            Self::Unit => "unit",
-            Self::Objective => "objective",
-            Self::RunDeadline => "run_deadline",
-            Self::Instance => "instance",
-            Self::ReadWith => "read_with",
-        }
-    }
+    pub const COUNT: usize = Self::ALL.len();
 
     pub fn is_moment(self) -> bool {
-        matches!(self, Self::Release | Self::Deadline)
+        use Field::{Date, FixedStart, From, Release, StepRelease, To};
+        self.is_limit() || matches!(self, Release | StepRelease | FixedStart | Date | From | To)
+    }
+
+    /// A time by which something ends.
+    pub fn is_limit(self) -> bool {
+        matches!(self, Self::Due | Self::Deadline | Self::StepDeadline)
+    }
+
+    /// The header that we write for it.
+    pub fn header(self) -> &'static str {
+        // Exports have a planned `Start` of their own, which pins nothing.
+        if self == Self::FixedStart { "fixed_start" } else { self.name() }
+    }
+
+    /// What will do where a table needs this field and has no column for it.
+    pub fn stand_ins(self) -> &'static [Self] {
+        match self {
+            Self::Job => &[Self::Product],
+            Self::Machine => &[Self::Group],
+            Self::Duration => &[Self::UnitTime, Self::Rate],
+            _ => &[],
+        }
     }
 }
 
-/// The rank of a name that is only possible.
-pub const POSSIBLE: u8 = 3;
+/// How surely a heading names a field. The lowest wins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rank {
+    /// By `--column`.
+    Mapped,
+    Own,
+    Usual,
+    Kin,
+    Possible,
+    #[default]
+    Remote,
+}
 
 pub struct Term {
     pub field: Field,
-    usual: &'static str,
-    /// Taken only where no column has a usual name.
-    possible: &'static str,
+    pub usual: &'static str,
+    pub kin: &'static str,
+    pub possible: &'static str,
+    pub remote: &'static str,
 }
 
-impl Term {
-    /// From 1, for the field's own name. The lowest wins.
-    pub fn rank(&self, key: &str) -> Option<u8> {
-        let has = |names: &str| names.split(' ').any(|name| name == key) && !key.is_empty();
-        let is_own = self.field.name().split('_').flat_map(str::bytes).eq(key.bytes());
-        (1..=POSSIBLE)
-            .zip([is_own, has(self.usual), has(self.possible)])
-            .find_map(|(rank, is)| is.then_some(rank))
-    }
-}
-
+/// The fields of one kind of table.
 pub struct Vocabulary {
     pub terms: &'static [Term],
     pub required: &'static [Field],
+    index: OnceLock<HashMap<String, (Field, Rank)>>,
 }
 
-const JOB: Term = Term {
-    field: Field::Job,
-    usual: "jobs jobid jobno jobnumber order orderid orderno ordernumber workorder workorderid \
-            workorderno workordernumber wo wono productionorder shoporder manufacturingorder",
-    possible: "jobname ordername batch batchid batchno lot lotid lotno part partno partnumber \
-               product item",
-};
-const STEP: Term = Term {
-    field: Field::Step,
-    usual: "stepno stepnumber stepid sequence seq seqno sequenceno sequencenumber operationno \
-            operationnumber opno opnumber opseq operationseq operationsequence routingstep",
-    possible: "position pos stage operationid opid",
-};
-const MACHINE: Term = Term {
-    field: Field::Machine,
-    usual: "machines machineid machineno machinenumber workcenter workcentre workcenterid \
-            workcentreid workcenterno workctr wc resource resourceid workstation station",
-    possible: "machinename workcentername workcentrename resourcename equipment line cell",
-};
+impl Vocabulary {
+    pub const fn new(required: &'static [Field], terms: &'static [Term]) -> Self {
+        Self { terms, required, index: OnceLock::new() }
+    }
 
-pub const PROBLEM: Vocabulary = Vocabulary {
-    required: &[Field::Job, Field::Machine, Field::Duration],
-    terms: &[
-        JOB,
-        STEP,
-        Term {
-            field: Field::Operation,
-            usual: "operationname op opname task taskname activity stepname",
-            possible: "process description operationdescription",
-        },
-        MACHINE,
-        Term {
-            field: Field::Duration,
-            usual: "durations dur processingtime processtime proctime runtime operationtime \
-                    machinetime minduration minimumduration minprocessingtime \
-                    minimumprocessingtime",
-            possible: "time mintime minimumtime cycletime processing run hours minutes seconds \
-                       days",
-        },
-        Term {
-            field: Field::MaxDuration,
-            usual: "maximumduration durationmax maxdur maxprocessingtime maximumprocessingtime \
-                    maxprocesstime maxruntime",
-            possible: "maxtime maximumtime",
-        },
-        Term {
-            field: Field::MinWait,
-            usual: "minimumwait waitmin minwaittime minimumwaittime minwaitingtime \
-                    minimumwaitingtime minlag mintimelag mindelay",
-            possible: "",
-        },
-        Term {
-            field: Field::MaxWait,
-            usual: "maximumwait waitmax maxwaittime maximumwaittime maxwaitingtime \
-                    maximumwaitingtime maxlag maxtimelag maxdelay",
-            possible: "",
-        },
-        Term {
-            field: Field::Release,
-            usual: "releasedate releasetime releasedatetime released earlieststart \
-                    earlieststartdate earlieststarttime ready readydate readytime availablefrom \
-                    notbefore",
-            possible: "arrival arrivaldate arrivaltime available",
-        },
-        Term {
-            field: Field::Deadline,
-            usual: "deadlines deadlinedate due duedate duetime duedatetime dueby datedue \
-                    latestend latestfinish finishby needby needbydate",
-            possible: "deliverydate requireddate shipdate promiseddate",
-        },
-    ],
-};
+    pub fn fields(&self) -> impl Iterator<Item = Field> + Clone + use<> {
+        self.terms.iter().map(|term| term.field)
+    }
 
-pub const SCHEDULE: Vocabulary = Vocabulary {
-    required: &[Field::Job, Field::Start],
-    terms: &[
-        JOB,
-        STEP,
-        MACHINE,
-        Term { field: Field::Start, usual: "starttime startdate begin", possible: "from" },
-        Term { field: Field::End, usual: "endtime enddate finish finishtime", possible: "to" },
-        Term { field: Field::StepLabel, usual: "", possible: "" },
-        Term { field: Field::Unit, usual: "machineunit unitno unitnumber", possible: "" },
-        Term { field: Field::Objective, usual: "", possible: "" },
-        Term { field: Field::RunDeadline, usual: "", possible: "" },
-        Term { field: Field::Instance, usual: "", possible: "" },
-        Term { field: Field::ReadWith, usual: "", possible: "" },
-    ],
-};
+    /// The field that a heading names.
+    pub fn claim(&self, heading: &Heading) -> Option<(Field, Rank)> {
+        let has = |field| self.fields().any(|own| own == field);
+        let is_work = |key| {
+            matches!(self.look_up(key), Some((Field::Duration | Field::UnitTime, _)))
+                || (key.is_empty() && heading.unit.is_some())
+        };
+        match &heading.per {
+            Some((Per::Piece, stem)) if has(Field::UnitTime) && is_work(stem) => {
+                Some((Field::UnitTime, Rank::Usual))
+            }
+            Some((Per::Time(_), stem))
+                if has(Field::Rate) && RATES.split(' ').any(|it| it == stem) =>
+            {
+                Some((Field::Rate, Rank::Kin))
+            }
+            per => {
+                let stem = per.as_ref().filter(|(per, _)| *per == Per::Order).map(|(_, stem)| stem);
+                let mut keys = [&heading.whole_key, &heading.key].into_iter().chain(stem);
+                keys.find_map(|key| self.look_up(key))
+            }
+        }
+    }
 
-/// Parts of the names of constraints that a problem cannot hold.
-pub const UNSUPPORTED: &str = "setup changeover teardown cleaning capacit quantit qty pieces \
-    batchsize lotsize priorit weight predecessor successor preced depend shift calendar downtime \
-    maintenance transport transfer travel movetime operator worker tool alternat altmachine \
-    parallel overlap preempt";
+    fn look_up(&self, key: &str) -> Option<(Field, Rank)> {
+        use Field::{Cleanup, Duration, MoveTime, Setup, Time, UnitTime};
+        let with_beginning = || {
+            let mut rests = BEGINNINGS.split(' ').filter_map(|it| key.strip_prefix(it));
+            let (field, _) = rests.find_map(|rest| self.look_up_word(rest))?;
+            let is_time = matches!(field, Duration | UnitTime | Setup | Cleanup | MoveTime | Time);
+            is_time.then_some((field, Rank::Remote))
+        };
+        self.look_up_word(key).or_else(with_beginning)
+    }
 
-/// Parts of names that suggest a field under a name that we do not know.
-pub const SUGGESTIVE: &str = "due deadline release wait lag delay duration earliest latest start \
-    finish enddate endtime block sequence step";
+    fn look_up_word(&self, key: &str) -> Option<(Field, Rank)> {
+        let index = self.index.get_or_init(|| self.make_index());
+        let with_ending = || {
+            let endings = ENDINGS.iter().flat_map(|&(mark, endings)| {
+                endings.split(' ').chain([""]).map(move |ending| (mark, ending))
+            });
+            let stems = endings.filter_map(|(mark, ending)| {
+                index.get(&format!("{}{mark}", key.strip_suffix(ending)?))
+            });
+            stems.min_by_key(|(_, rank)| rank)
+        };
+        index.get(key).or_else(with_ending).copied()
+    }
+
+    fn make_index(&self) -> HashMap<String, (Field, Rank)> {
+        let mut index = HashMap::default();
+        for &Term { field, usual, kin, possible, remote } in self.terms {
+            index.insert(field.header().replace('_', ""), (field, Rank::Own));
+            let ranks = [Rank::Usual, Rank::Kin, Rank::Possible, Rank::Remote];
+            for (rank, words) in ranks.into_iter().zip([usual, kin, possible, remote]) {
+                for word in words.split_whitespace() {
+                    index.entry(word.into()).or_insert((field, rank));
+                }
+            }
+        }
+        index
+    }
+}

@@ -199,6 +199,13 @@ fn split_zone(time: &str) -> Option<(&str, Option<i16>)> {
     Some((&time[..at], Some(if time[at..].starts_with('-') { -minutes } else { minutes })))
 }
 
+/// A time of day that has no colon: `6 AM`, `6h30` or `6 Uhr`.
+pub fn time_of_day(text: &str) -> Option<Nanos> {
+    let figures = text.trim_end_matches(|c: char| !c.is_ascii_digit());
+    let minutes = if figures.contains(['h', '.']) { "" } else { ":00" };
+    clock(&format!("{}{minutes}{}", figures.replace(['h', '.'], ":"), &text[figures.len()..]))
+}
+
 /// `h:mm`, `h:mm:ss` or `h:mm:ss.fff`, with any number of hours, or with AM or PM.
 pub fn clock(text: &str) -> Option<Nanos> {
     let figures = text.trim_end_matches(|c: char| !c.is_ascii_digit());

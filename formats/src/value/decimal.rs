@@ -121,6 +121,20 @@ impl Decimal {
         self.millionths() * millionth(unit)
     }
 
+    pub fn plus(self, other: Self) -> Self {
+        let was_rounded = self.was_rounded || other.was_rounded;
+        Self { was_rounded, ..Self::from_millionths(self.millionths() + other.millionths()) }
+    }
+
+    pub fn times(self, other: Self) -> Self {
+        let Some(product) = self.millionths().checked_mul(other.millionths()) else {
+            return i64::MAX.into();
+        };
+        let (millionths, rest) = divide(product, MILLION);
+        let was_rounded = self.was_rounded || other.was_rounded || rest != 0;
+        Self { was_rounded, ..Self::from_millionths(millionths + i128::from(2 * rest >= MILLION)) }
+    }
+
     pub fn is_zero(self) -> bool {
         self.digits == 0
     }

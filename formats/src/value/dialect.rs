@@ -37,6 +37,10 @@ impl Dialect {
         Self { given_mark: Some(DecimalMark::Point), ..Self::default() }
     }
 
+    pub fn with_point(self) -> Self {
+        Self { given_mark: Some(DecimalMark::Point), ..self }
+    }
+
     pub fn learn(&mut self, text: &str) {
         // Such a cell can only repeat what is known.
         let has_known_mark =

@@ -9,7 +9,7 @@ mod time;
 
 use shopfarm_common::time::{Nanos, Speller, date_of};
 
-pub use self::date::Date;
+pub use self::date::{Date, time_of_day};
 pub use self::decimal::Decimal;
 pub use self::dialect::{Dialect, ascii};
 pub use self::serial::{EXCEL_EPOCH, date_of_number, unrounded};

@@ -10,7 +10,7 @@ use crate::support::*;
 use crate::workbooks::{book, format, repacked, replaced};
 
 /// Cells are parted by commas. Those that look like numbers are numbers.
-fn sheet(rows: &str) -> Worksheet {
+pub fn sheet(rows: &str) -> Worksheet {
     let mut sheet = Worksheet::new();
     for (row, line) in (0..).zip(rows.lines()) {
         for (column, text) in (0..).zip(line.split(',')) {

@@ -8,7 +8,8 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use shopfarm_formats::OutputFormat::{Csv, Html, Json};
 use shopfarm_formats::{
-    Format, ReadOptions, SavedResult, Source, Unit, terminal_chart, write_problem_json,
+    Format, ReadOptions, SavedResult, Source, Unit, apply_mapping, guess_mapping, read_problem,
+    terminal_chart, write_problem_json,
 };
 
 use crate::rules::SHOP;
@@ -17,7 +18,7 @@ use crate::workbooks::{book, dated_sheet, repacked};
 
 const PIECES: &str = "\"|,|;|\t|\n|\r| |-|.|:|/|{|}|[|]|(|'|#|\\|0|1|13|-1|1e99|1e-9|0.000001|,500|null|é|\u{2212}|\0|\
     9223372036854775807|-9223372036854775808|9007199254740992|-9007199254740992| h| weeks| ms|PM|Z|+01:00|Jan|\
-    9999-12-31|0000-01-01|24:00|999999999999999:00|TL=|Times|instance x|sep=|Total|unlimited";
+    9999-12-31|0000-01-01|24:00|999999999999999:00|TL=|Times|instance x|sep=|Total|unlimited|done|Mon|always|*| step |+|M1|A|x|kind|needs|job|machine|capacity|after";
 
 fn damaged(file: &[u8], rng: &mut Xoshiro256PlusPlus) -> Vec<u8> {
     let pieces: Vec<_> = PIECES.split('|').collect();
@@ -69,7 +70,9 @@ fn a_damaged_problem_is_refused_or_is_valid_and_can_be_written() {
         let problem =
             match try_load(file, &ReadOptions { unit, deadline, ..ReadOptions::default() }) {
                 Ok(loaded) => loaded.problem,
-                Err(message) => return assert!(message.starts_with("in"), "{message}"),
+                Err(message) => {
+                    return assert!(message.trim_start_matches("warning: ").starts_with("in"));
+                }
             };
         assert_eq!(problem.validate(), Ok(()));
         let mut json = Vec::new();
@@ -93,6 +96,61 @@ fn a_damaged_shop_is_refused_or_reads_back_the_same() {
             assert_eq!(load(json).hash(), loaded.problem.hash());
         }
         Err(message) => assert!(message.starts_with("in"), "{message}"),
+    });
+}
+
+/// Each a set of tables that make a problem, with `@` before each one's name.
+const SHOPS: [&str; 5] = [
+    "@o\nOrder,Product,Qty,Release,Due,Priority,After,Status\nA,P,2,2027-01-18 06:00,2027-01-19,high,,\n\
+     B,Q,3 pcs,,,low,A step 10 +30,\nC,P,1,,,,,done\n\
+     @r\nProduct,Step,Machine,Setup (min),Min per pc,Pcs/h,Family,Needs,Move time,Continuous\n\
+     P,10,saws,5,1.5,,x,2 crew,3,yes\nP,20,\"M1, M2\",,,7,y,,,\nQ,10,M1,1,2,,,,,\nQ,10,M2,1,3,,,,,\n\
+     @m\nMachine,Group,Capacity,Calendar,Family\nM1,saws,1,a,x\nM2,saws,2,\"a, b\",\ncrew,,2,,\n\
+     @shifts\nCalendar,Machine,Days,Date,From,To\na,,Mon-Fri,,06:00,14:00\nb,,1-5,,2 PM,23:59\n\
+     ,M1,,2027-01-23,22:00,6:00\n\
+     @closed\nMachine,From,To\nsaws,2027-01-19,2027-01-20\n,2027-01-21 08:00,09:00\n\
+     @setups\nM1,x,y\nx,0,5\ny,7,-\n@settings\nunit,minute\ndefault calendar,a\n",
+    "@a\njob,operation_id,seq,predecessor,status,remaining,release,deadline\nA,O1,1,,done,,1,5\n\
+     A,O2,2,O1,,3,2,90\nB,O3,1,O2,,,,\n@b\noperation_id,machine,time\nO1,M1,3\nO2,M1,4\nO2,M2,5\nO3,M2,1\n\
+     @maintenance\nmachine,start,duration\nM1,4,2\n@c\nfrom,to,time\nA,B,1\n*,A,2\n",
+    "@machines\n,O1,O2\nA,1,2\nB,2,\n@times\n,O1,O2\nA,3,5\nB,4,\n",
+    "@a\nJob,Machine 1,Time 1,Machine 2,Time 2,Weight,Due\nA,m,1,n,2,3,9\nB,n,1,,,,\n",
+    "@a\nJob,Step,M1,M2\n,,(h),(h)\nA,1,3,4\nA,2,,5\n@settings\nliteral,yes\nname,\"\"\"a\"\"\"\n",
+];
+
+#[test]
+fn damaged_tables_and_mappings_are_refused_or_make_a_valid_problem() {
+    fn tables(text: &str) -> Vec<(&str, &str)> {
+        text.split('@').filter_map(|table| table.split_once('\n')).collect()
+    }
+    // Several tables take several times as long as one.
+    let is_spared = |round: u64| !round.is_multiple_of(3);
+    let mappings = SHOPS.map(|shop| {
+        let source = folder(&tables(shop));
+        read(&source, "").unwrap();
+        guess_mapping(&source, &ReadOptions::default()).unwrap().0
+    });
+    for_each_damaged(&SHOPS.map(Vec::from), |_, file, round| {
+        if is_spared(round) {
+            return;
+        }
+        let text = String::from_utf8_lossy(file);
+        let source = folder(&tables(&text));
+        let choice =
+            ["", "times = 'per-piece'", "repeats = 'alternatives'", "machine-lists = 'yes'"];
+        match read(&source, choice[round as usize / 5 % 4]) {
+            Ok((problem, _)) => assert_eq!(load(json(&problem)).validate(), Ok(())),
+            Err(message) => assert!(message.contains(".csv"), "{message}"),
+        }
+    });
+    for_each_damaged(&mappings.map(Vec::from), |index, file, round| {
+        let mut options = ReadOptions::default();
+        if apply_mapping(&Source::new("map", file.into()), &mut options).is_ok()
+            && !is_spared(round)
+            && let Ok(loaded) = read_problem(&folder(&tables(SHOPS[index])), &options)
+        {
+            assert_eq!(loaded.problem.validate(), Ok(()));
+        }
     });
 }
 

@@ -2,10 +2,13 @@
 #![allow(clippy::unwrap_used, reason = "these helpers serve tests only")]
 
 use shopfarm_common::options::RunOptions;
-use shopfarm_common::problem::Problem;
+use shopfarm_common::problem::{Alternative, Job, Operation, Problem};
 use shopfarm_common::result::{RunResult, Status};
 use shopfarm_common::schedule::{Schedule, Span};
-use shopfarm_formats::{Loaded, OutputFormat, ReadOptions, SavedResult, Source, read_problem};
+use shopfarm_formats::{
+    Loaded, OutputFormat, ReadOptions, SavedResult, Source, apply_mapping, read_problem,
+    write_problem_json,
+};
 
 pub const TABLE: &str = "\
 job,machine,duration,max_duration,min_wait,max_wait,release,deadline
@@ -55,6 +58,85 @@ pub fn refusal(file: impl AsRef<[u8]>) -> String {
 pub fn notes(file: impl AsRef<[u8]>) -> String {
     let loaded = try_load(file, &ReadOptions::default()).unwrap();
     loaded.notes.iter().map(|note| format!("{note}\n")).collect()
+}
+
+/// Each a name and its text, as the files of a folder.
+pub fn folder(tables: &[(&str, &str)]) -> Source {
+    let file = |(name, text): &(&str, &str)| Source::new(format!("{name}.csv"), (*text).into());
+    Source::several(tables.iter().map(file).collect())
+}
+
+/// The same as the sheets of a workbook. Cells are parted by commas, and numbers are numbers.
+pub fn sheets(tables: &[(&str, &str)]) -> Source {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    for (name, text) in tables {
+        book.push_worksheet(crate::cells::sheet(text));
+        book.worksheets_mut().last_mut().unwrap().set_name(*name).unwrap();
+    }
+    Source::new("in", book.save_to_buffer().unwrap())
+}
+
+/// From lines such as `times = "per-piece"`.
+pub fn mapped(mapping: &str) -> ReadOptions {
+    options(|options| {
+        drop(apply_mapping(&Source::new("map", format!("{mapping}\n#").into()), options).unwrap())
+    })
+}
+
+/// The problem with all that was said of it, or the refusal.
+pub fn read(source: &Source, mapping: &str) -> Result<(Problem, String), String> {
+    let loaded = read_problem(source, &mapped(mapping)).map_err(|error| error.to_string())?;
+    Ok((loaded.problem, loaded.notes.iter().map(|note| format!("{note}\n")).collect()))
+}
+
+pub fn json(problem: &Problem) -> String {
+    let mut bytes = Vec::new();
+    write_problem_json(problem, &mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+/// Gives the notes.
+#[track_caller]
+pub fn assert_means(source: &Source, mapping: &str, expected: &str) -> String {
+    let (problem, notes) = read(source, mapping).unwrap_or_else(|error| panic!("{error}"));
+    let expected = load(expected.replace('\'', "\""));
+    assert!(
+        problem.hash() == expected.hash(),
+        "{}is not\n{}{notes}",
+        json(&problem),
+        json(&expected)
+    );
+    notes
+}
+
+/// In short, such as `A: saw 3, (mill 4 | lathe 5); B: saw 1`.
+pub fn routes(problem: &Problem) -> String {
+    let step = |operation: &Operation| {
+        let way = |it: Alternative| {
+            format!("{} {}", problem.machines[it.machine].name, problem.time.number(it.duration))
+        };
+        let ways: Vec<_> = operation.alternatives().map(way).collect();
+        if ways.len() > 1 { format!("({})", ways.join(" | ")) } else { ways.concat() }
+    };
+    let job = |job: &Job| {
+        format!("{}: {}", job.name, job.operations.iter().map(step).collect::<Vec<_>>().join(", "))
+    };
+    problem.jobs.iter().map(job).collect::<Vec<_>>().join("; ")
+}
+
+#[track_caller]
+pub fn assert_routes(source: &Source, mapping: &str, expected: &str) -> String {
+    let (problem, notes) = read(source, mapping).unwrap_or_else(|error| panic!("{error}"));
+    assert_eq!(routes(&problem), expected, "{notes}");
+    notes
+}
+
+#[track_caller]
+pub fn assert_refused(source: &Source, mapping: &str, parts: &[&str]) {
+    match read(source, mapping) {
+        Ok((problem, notes)) => panic!("read as {}{notes}", json(&problem)),
+        Err(error) => assert_says(&error, parts),
+    }
 }
 
 #[track_caller]

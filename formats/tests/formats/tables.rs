@@ -21,7 +21,7 @@ fn every_column_is_read() {
         gate.operations[1],
         Operation { min_wait: 1, max_wait: Some(3), ..Operation::fixed(1, 25) }
     );
-    assert_eq!(notes(TABLE), "");
+    assert_says(&notes(TABLE), &["row 2, column H", "deadline of its whole job"]);
 }
 
 #[test]
@@ -149,9 +149,9 @@ fn other_headers_can_be_mapped() {
 fn nothing_that_could_matter_is_ignored_in_silence() {
     let with =
         |header, cell| notes(format!("job,machine,duration,{header}\nA,m,2,{cell}\nA,M,1,\n"));
-    assert_says(&with("Setup time", "3"), &["warning: in, row 1, column D (\"Setup time\")"]);
+    assert_says(&with("Overlap", "3"), &["warning: in, row 1, column D (\"Overlap\")"]);
     assert_says(&with("deadline", "46405.25"), &["looks like a date"]);
-    assert_says(&with("Qty", "3"), &["does not have"]);
+    assert_says(&with("Qty", "3"), &["warning", "--times per-piece"]);
     assert_says(&with("dedline", "3"), &["if it is the deadline"]);
     assert_says(&with("Order", "3"), &["ignored, as \"job\" is the job"]);
     assert_says(&with("Due date", "3"), &["hard deadline", "\"m\" and \"M\" are read as two"]);
@@ -164,16 +164,15 @@ fn nothing_that_could_matter_is_ignored_in_silence() {
 #[test]
 fn faults_name_their_cells_and_come_together() {
     let file = "Week 3\r\n\r\njob,step,machine,duration,min_wait,deadline\r\n\
-                A,1,saw,soon,2,50\r\n\r\nA,1,,-4,,60\r\n";
+                A,1,saw,soon,2,50\r\n\r\nA,1,saw,-4,,60\r\nA,2,,1\r\n";
     assert_says(
         &refusal(file),
         &[
             "in, row 4, column D (\"duration\"): \"soon\" is not a time",
             "row 4, column E (\"min_wait\"), job \"A\", step 1: a job's first operation has no wait",
             "row 6, column B (\"step\"): job \"A\" already has step \"1\", in row 4",
-            "row 6, column C (\"machine\"): the machine is missing",
+            "row 7, column C (\"machine\"): the machine is missing",
             "row 6, column D (\"duration\"), job \"A\", step 2: duration is negative",
-            "row 6, column F (\"deadline\"): \"60\" differs from the deadline of job \"A\" in row 4",
         ],
     );
 }

@@ -13,7 +13,7 @@ use crate::{FarmError, v1};
 
 pub const MOST_STRATEGIES: usize = 256;
 /// A result as a table repeats them on every row.
-const MOST_READ_WITH_BYTES: usize = 4 << 10;
+const MOST_READ_WITH_BYTES: usize = 16 << 10;
 
 impl From<&Submission> for v1::SubmitRequest {
     fn from(submission: &Submission) -> Self {

@@ -13,7 +13,7 @@ use crate::problem::{
     Setup, Shift, StepRules, Stretch,
 };
 use crate::shop::takes_general_setups;
-use crate::time::{Speller, Time, Unit};
+use crate::time::{Speller, Unit};
 
 impl Problem {
     pub(super) fn add_rules(&self, recipe: &mut Recipe) {
@@ -116,20 +116,10 @@ impl Problem {
             let Speller { unit, origin, .. } = Speller::new(&self.time);
             recipe.optional_text(unit.map(Unit::name));
             recipe.bytes(&origin.unwrap_or(0).to_le_bytes());
-            recipe.stretches(&merged(shifts.iter().flat_map(seconds_of_the_week).collect()));
+            recipe.stretches(&merged(
+                shifts.iter().copied().flat_map(Shift::seconds_of_the_week).collect(),
+            ));
         }
         recipe.digest()
     }
-}
-
-/// What runs past Sunday's end lies at the beginning. Some of the stretches are empty.
-fn seconds_of_the_week(shift: &Shift) -> impl Iterator<Item = Stretch> {
-    let &Shift { days, from_second, to_second } = shift;
-    let [day, from, to] = [Shift::DAY_SECONDS, from_second, to_second].map(Time::from);
-    let (week, to) = (7 * day, if to <= from { to + day } else { to });
-    let midnights = (0..).zip(days).filter(|&(_, is_on)| is_on).map(move |(index, _)| index * day);
-    midnights.flat_map(move |midnight| {
-        let (from, to) = (midnight + from, midnight + to);
-        [Stretch { from, to: to.min(week) }, Stretch { from: 0, to: to - week }]
-    })
 }

@@ -8,7 +8,7 @@ use shopfarm_common::time::{Nanos, Speller, Unit, date_of, nanos_of};
 
 use super::number_format::{NumberFormat, Section};
 use crate::table::formula::formula_fault;
-use crate::table::lexicon::{Form, ShownUnit};
+use crate::table::lexicon::Form;
 use crate::value::EXCEL_EPOCH;
 
 const MILLIS_PER_DAY: f64 = 86_400_000.0;
@@ -19,11 +19,14 @@ pub fn display<'a>(
     format: &NumberFormat,
     epoch: civil::Date,
 ) -> (Cow<'a, str>, Form) {
-    let typed = |text: &'a str| (text.into(), Form { is_exact: false, unit: format.text_unit });
-    let exact = |text: String| (text.into(), Form { is_exact: true, unit: ShownUnit::None });
+    let typed = |text: &'a str| (text.into(), Form { unit: format.text_unit, ..Form::TYPED });
+    let exact = |text: String| (text.into(), Form { is_exact: true, ..Form::TYPED });
     let number = |number: f64| {
         let section = format.section(number);
-        (number_text(number, section).into(), Form { is_exact: true, unit: section.unit })
+        (
+            number_text(number, section).into(),
+            Form { is_exact: true, unit: section.unit, is_quoted: false },
+        )
     };
     match value {
         DataRef::String(text) => typed(text),

@@ -8,7 +8,7 @@ mod package;
 
 use std::io::Cursor;
 
-use calamine::{DataRef, Reader, Sheet, SheetType, SheetVisible, Xlsx, XlsxError};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use foldhash::{HashMap, HashSet};
 use jiff::civil;
 
@@ -28,6 +28,42 @@ type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
 /// Of cells: a row and a column, both from 0.
 type Positions = HashSet<(u32, u32)>;
 
+pub struct Workbook<'a> {
+    bytes: &'a [u8],
+    book: Book<'a>,
+    survey: Survey,
+}
+
+impl<'a> Workbook<'a> {
+    pub fn open(bytes: &'a [u8], log: &Log) -> Result<Self, InputError> {
+        let survey = Survey::of(bytes).map_err(|error| unreadable(error, log))?;
+        let book = Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(error, log))?;
+        let opened = Self { bytes, book, survey };
+        if opened.sheets().is_empty() { Err(log.fatal("", "it has no sheet")) } else { Ok(opened) }
+    }
+
+    /// Each one's name, and whether it is hidden.
+    pub fn sheets(&self) -> Vec<(String, bool)> {
+        let sheets = self.book.sheets_metadata().iter().filter(|it| it.typ == SheetType::WorkSheet);
+        sheets.map(|it| (it.name.clone(), it.visible != SheetVisible::Visible)).collect()
+    }
+
+    pub fn top_rows(&mut self, name: &str, log: &Log) -> Result<Grid, InputError> {
+        read_cells(&mut self.book, name, TOP_ROWS, &Positions::default(), log)
+    }
+
+    pub fn read(&mut self, name: &str, log: &Log) -> Result<Grid, InputError> {
+        let Self { bytes, book, survey } = self;
+        let uncalculated = find_uncalculated(book, name, survey).map_err(|e| unreadable(e, log))?;
+        let mut grid = read_cells(book, name, usize::MAX, &uncalculated, log)?;
+        let layout = survey.has_layout.then(|| Layout::of(bytes, name)).transpose();
+        let Layout { merged, hidden } = layout.map_err(|e| unreadable(e, log))?.unwrap_or_default();
+        grid.hidden = hidden;
+        merged::settle(&mut grid, &merged).map_err(|past| grid.refuse(1, past, log))?;
+        Ok(grid)
+    }
+}
+
 /// Reads the sheet that `wanted` names, or else the one whose top rows get the best `score`.
 ///
 /// `wanted` is an option's name with its value.
@@ -37,41 +73,29 @@ pub fn read(
     score: impl Fn(&Grid) -> usize,
     log: &Log,
 ) -> Result<Grid, InputError> {
-    let survey = Survey::of(bytes).map_err(|error| unreadable(error, log))?;
-    let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|error| unreadable(error, log))?;
-    let mut sheets = book.sheets_metadata().to_vec();
-    sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
+    let mut book = Workbook::open(bytes, log)?;
+    let all = book.sheets();
+    let mut sheets = all.clone();
     if wanted.is_none() {
         let mut scores = Vec::new();
-        for sheet in &sheets {
-            let top = read_cells(&mut book, &sheet.name, TOP_ROWS, &Positions::default(), log)?;
-            scores.push((score(&top).min(COMPLETE), sheet.visible == SheetVisible::Visible));
+        for (name, is_hidden) in &sheets {
+            scores.push((score(&book.top_rows(name, log)?).min(COMPLETE), !is_hidden));
         }
-        let best = scores.iter().copied().max().ok_or_else(|| log.fatal("", "it has no sheet"))?;
+        let best = scores.iter().copied().max().unwrap_or_default();
         let mut scores = scores.into_iter();
         sheets.retain(|_| scores.next() == Some(best));
         sheets.truncate(if best.0 == COMPLETE { usize::MAX } else { 1 });
     }
-    let choices: Vec<_> = sheets.iter().map(|sheet| (&*sheet.name, String::new())).collect();
+    let choices: Vec<_> = sheets.iter().map(|(name, _)| (&**name, String::new())).collect();
     let (option, value) = wanted.unzip();
-    let name = choices[choose(option.unwrap_or("--sheet"), value, &choices, log)?].0;
-
-    let refuse = |error| unreadable(error, log);
-    let uncalculated = find_uncalculated(&mut book, name, &survey).map_err(refuse)?;
-    let mut grid = read_cells(&mut book, name, usize::MAX, &uncalculated, log)?;
-    let layout = survey.has_layout.then(|| Layout::of(bytes, name)).transpose();
-    let Layout { merged, hidden } = layout.map_err(|e| unreadable(e, log))?.unwrap_or_default();
-    grid.hidden = hidden;
-    merged::settle(&mut grid, &merged).map_err(|past| grid.refuse(1, past, log))?;
-    warn_of_hidden_sheets(book.sheets_metadata(), &grid, log);
+    let grid =
+        book.read(choices[choose(option.unwrap_or("--sheet"), value, &choices, log)?].0, log)?;
+    warn_of_hidden_sheets(&all, &grid, log);
     Ok(grid)
 }
 
-fn warn_of_hidden_sheets(sheets: &[Sheet], read: &Grid, log: &Log) {
-    let is_hidden = |sheet: &&Sheet| {
-        sheet.typ == SheetType::WorkSheet && sheet.visible != SheetVisible::Visible
-    };
-    let names = sheets.iter().filter(is_hidden).map(|sheet| &sheet.name);
+fn warn_of_hidden_sheets(sheets: &[(String, bool)], read: &Grid, log: &Log) {
+    let names = sheets.iter().filter(|(_, is_hidden)| *is_hidden).map(|(name, _)| name);
     let (own, others): (Vec<_>, Vec<_>) =
         names.partition(|&name| Some(name) == read.sheet.as_ref());
     if !own.is_empty() {
