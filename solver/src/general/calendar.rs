@@ -26,6 +26,8 @@ pub(crate) struct Calendar {
     /// The table covers `length` ticks from `from`.
     from: Time,
     length: u64,
+    /// What [`OpenTime::work_until`] gives for `from`.
+    work_before: Time,
     /// For each `1 << shift` ticks, the first stretch that ends after their beginning.
     buckets: Vec<u16>,
     shift: u32,
@@ -63,7 +65,7 @@ impl Calendar {
             place as u16
         };
         let buckets = (0..length.div_ceil(1 << shift)).map(bucket).collect();
-        Self { open, stretches, from, length, buckets, shift }
+        Self { work_before: open.work_until(from), open, stretches, from, length, buckets, shift }
     }
 
     /// The first start in open time, and its finish, at which work above 0 takes no more than
@@ -81,6 +83,16 @@ impl Calendar {
             return Span { start, end: start + work };
         }
         self.first_fit_past_a_stretch(place, start, work, longest)
+    }
+
+    /// As [`OpenTime::work_until`].
+    #[inline]
+    pub fn work_until(&self, time: Time) -> Time {
+        if time.wrapping_sub(self.from) as u64 >= self.length {
+            return self.open.work_until(time);
+        }
+        let OpenStretch { from, to, work_until } = self.stretches[self.place_of(time)];
+        self.work_before + work_until - (to - time.max(from))
     }
 
     /// How long a tick of work takes on average in the near future.
@@ -155,6 +167,7 @@ mod tests {
             let range = Span { start: 5, end: 90 };
             for calendar in Calendar::both_ways(&open, range, 1 + seed as u16 % 20) {
                 for (earliest, work) in (-120..120).zip((1..12).cycle()) {
+                    assert_eq!(calendar.work_until(earliest), calendar.open.work_until(earliest));
                     for longest in [work, work + 4, UNLIMITED] {
                         assert_eq!(
                             calendar.first_fit(earliest, work, longest),

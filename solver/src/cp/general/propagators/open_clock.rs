@@ -27,8 +27,8 @@ impl<'a> OpenClock<'a> {
     pub fn reading(self, direction: Direction, time: Time) -> Time {
         match self.0 {
             None => time,
-            Some(calendar) if direction == FORWARDS => calendar.open.work_until(time),
-            Some(calendar) => -calendar.open.work_until(-time),
+            Some(calendar) if direction == FORWARDS => calendar.work_until(time),
+            Some(calendar) => -calendar.work_until(-time),
         }
     }
 
