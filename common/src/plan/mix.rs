@@ -30,6 +30,11 @@ const MOST_SAMPLES: u64 = 8;
 /// Past this size a general search from nothing never catches up with the best schedule.
 const MOST_RESTARTED_OPERATIONS: u64 = 1000;
 
+/// A real shop of up to this size is often proved soon, whatever its pairs.
+const PROVABLE_OPERATIONS: u64 = 120;
+/// Each move of the general neighbourhood search encodes the whole shop.
+const MOST_ENCODED_OPERATIONS: u64 = 1000;
+
 /// With a ramp, budgets start this many doublings lower.
 const RAMP: u64 = 4;
 
@@ -178,15 +183,22 @@ fn general_cycle(&Situation { ref features, has_start, .. }: &Situation) -> Vec<
         let suits = features.has(Rule::MaxWait) || !features.has(Rule::JobObjective);
         cycle.push(long(Strategy::Insertion, if suits { search } else { search / 8 }, true));
     }
-    let proof = long(Strategy::Learning, first_proof(features).max(search / 4), true);
+    // Alternatives and crews add many pairs that a proof never looks at.
+    let is_small = features.operations <= PROVABLE_OPERATIONS;
+    let least_proof = if is_small { PROOF } else { search / 4 };
     let place = match features.pairs {
         ..=TRIVIAL_PAIRS => 0,
-        pairs if pairs <= provable_pairs(features) => 1,
+        pairs if is_small || pairs <= provable_pairs(features) => 1,
         _ => cycle.len(),
     };
-    cycle.insert(place, proof);
+    cycle.insert(place, long(Strategy::Learning, first_proof(features).max(least_proof), true));
+    let neighbourhood = (features.operations <= MOST_ENCODED_OPERATIONS)
+        .then(|| long(Strategy::Neighbourhood, search / 2, true));
+    // Closed time makes steps that the moves of one operation seldom get over.
+    let comes_first = features.has(Rule::Calendar);
+    cycle.extend(neighbourhood.filter(|_| comes_first));
     cycle.push(long(Strategy::Tabu, 2 * search, true));
-    cycle.push(long(Strategy::Neighbourhood, search / 2, true));
+    cycle.extend(neighbourhood.filter(|_| !comes_first));
     cycle.push(long(Strategy::Bounds, search / 8, true));
     cycle
 }
