@@ -9,6 +9,7 @@
 //! | `solution` | sequences of operations, and their times |
 //! | `construct` | first schedules |
 //! | `cp` | clause learning, and its propagators |
+//! | `parts` | a few jobs of a large shop that cannot fit by themselves |
 //! | `general` | the model and the strategies for a shop with any rules |
 //! | `search` | the strategies for a plain job shop, and the entry to all |
 //! | `explain` | minimal infeasible subsets, and the closest schedule |
@@ -21,6 +22,7 @@ mod explain;
 mod general;
 mod lists;
 mod model;
+mod parts;
 mod runtime;
 mod search;
 mod solution;

@@ -65,7 +65,6 @@ fn lateness_alone_is_exact() {
 }
 
 #[test]
-#[ignore = "needs clause learning under all rules"]
 fn conflicts_are_minimal_and_the_closest_schedule_is_the_best() {
     let mut of_several_jobs = 0;
     let count = for_seeds(120, |seed| {
