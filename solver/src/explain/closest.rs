@@ -20,6 +20,8 @@ use crate::{construct, general};
 const MOST_PAIRS: u64 = 300;
 /// How often it is asked for less lateness.
 const MOST_QUESTIONS: u64 = 12;
+/// A small problem's local search takes less than a side budget.
+const BUDGET_PER_OPERATION: u64 = 300;
 
 pub(super) struct Closest<'a> {
     prepared: &'a Prepared,
@@ -84,9 +86,14 @@ impl<'a> Closest<'a> {
         self.best.as_ref().map_or(0, |(best, _)| best.max_lateness)
     }
 
+    fn local_search(&self) -> (Strategy, u64, u64) {
+        let budget = BUDGET_PER_OPERATION * self.features.operations;
+        (self.features.local_search(), 0, budget.min(SIDE_BUDGET))
+    }
+
     fn lessen_lateness(&mut self, control: &mut dyn Control) -> Result<(), Stopped> {
         let Some((_, start)) = self.best.clone() else { return Ok(()) };
-        let local = (self.features.local_search(), 0, SIDE_BUDGET);
+        let local = self.local_search();
         let ending =
             run(self.prepared, &attempt_of(local, Goal::AnySchedule, Some(start)), control)?;
         self.take(ending.schedule, control);
@@ -137,9 +144,8 @@ impl<'a> Closest<'a> {
 
     fn lessen_late_jobs(&mut self, fewest: u64, control: &mut dyn Control) -> Result<(), Stopped> {
         let counting = Prepared::new(Arc::new(counting_late_jobs(self.problem, self.lateness())));
-        let local = self.features.local_search();
         let is_small = self.features.pairs <= MOST_PAIRS;
-        let searches = [(Strategy::Learning, 0, FIRST_BUDGET), (local, 0, SIDE_BUDGET)];
+        let searches = [(Strategy::Learning, 0, FIRST_BUDGET), self.local_search()];
         for search in searches.into_iter().skip(usize::from(!is_small)) {
             let Some((best, start)) =
                 self.best.as_ref().filter(|(best, _)| best.late_jobs > fewest)

@@ -10,7 +10,7 @@ use shopfarm_common::infeasible_subset::InfeasibleSubset;
 use shopfarm_common::schedule::Schedule;
 
 use self::closest::Closest;
-use self::shrink::Shrinker;
+pub(crate) use self::shrink::Shrinker;
 #[cfg(test)]
 pub(crate) use self::shrink::unshared;
 use crate::runtime::{Control, Stopped};

@@ -30,7 +30,8 @@ impl<'a> Shrinker<'a> {
     }
 
     pub fn shrink(mut self, conflict: &InfeasibleSubset) -> Result<InfeasibleSubset, Stopped> {
-        if conflict.minimal {
+        // One job is minimal as soon as it is proved, but may have a plainer reason.
+        if conflict.minimal && conflict.jobs.len() > 1 {
             return Ok(self.offered(conflict.clone()));
         }
         let (problem, jobs) = (self.problem, self.fewest_jobs(conflict.jobs.clone())?);

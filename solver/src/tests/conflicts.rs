@@ -4,13 +4,12 @@ use shopfarm_common::problem::{Job, Operation};
 use super::brute_force::brute_force;
 use super::problems::{crowded, tiny};
 use super::*;
-use crate::explain;
+use crate::explain::Shrinker;
 
 fn explained(problem: &Problem) -> InfeasibleSubset {
     let proved = run(problem, &learning(0, Goal::AnySchedule)).conflict.unwrap();
-    explain(&Prepared::new(Arc::new(problem.clone())), Some(&proved), None, &mut Unattended)
-        .unwrap()
-        .unwrap()
+    let prepared = Prepared::new(Arc::new(problem.clone()));
+    Shrinker::new(&prepared, &mut Unattended).unwrap().shrink(&proved).unwrap()
 }
 
 fn assert_minimal(problem: &Problem, least: fn(&Problem) -> Option<Time>) -> usize {
