@@ -13,8 +13,8 @@ use super::{Obstacle, Overload, Shortfall};
 use crate::sorting::sort_in_pieces;
 use crate::time::{MOST_TICKS, Time};
 
-/// Trials of an ease pass over about this many loads in all, but there are never fewer than a few.
-const TRIAL_LOADS: usize = 600_000;
+/// Trials of an ease take about this many work units in all, but there are never fewer than a few.
+const TRIAL_WORK: usize = 50_000_000;
 const LEAST_TRIALS: usize = 4;
 
 /// No schedule meets the deadlines if they are eased by less than the answer, which is at least
@@ -38,9 +38,10 @@ pub(super) fn least_ease<Stop>(
     if has_hard_ends && let Some((excess, latest)) = overload(&|_, _| None, 0, spend)? {
         return Ok((least, Some(excess.shortfall(windows, &latest))));
     }
-    let loads = resources.iter().map(|it| it.loads.len()).sum::<usize>() + windows.steps.len();
+    let of_loads = resources.iter().map(|it| it.loads.len() * (100 + it.clock_work()));
+    let work = of_loads.sum::<usize>() + 150 * windows.steps.len();
     let (mut shortfall, mut enough, mut ease, mut step) = (late, None, least, 0);
-    for trial in 0..(TRIAL_LOADS / loads).max(LEAST_TRIALS) {
+    for trial in 0..(TRIAL_WORK / work).max(LEAST_TRIALS) {
         if let Some((excess, latest)) = overload(deadlines, ease, spend)? {
             shortfall.get_or_insert_with(|| excess.shortfall(windows, &latest));
             // Where nothing closes, the first step is the last that fails, and the second fits.

@@ -9,6 +9,7 @@ use super::preemptive::Load;
 use super::windows::Windows;
 use crate::open_time::OpenTime;
 use crate::problem::{MachineIndex, Operation};
+use crate::shop::OpenTimeIndex;
 use crate::sorting::sort_in_pieces;
 use crate::time::Time;
 
@@ -18,6 +19,10 @@ pub(super) const MOST_WORK: Time = 1 << 60;
 /// Work on the lesser sets of alternatives: this much, and more for each operation.
 const LEAST_SET_WORK: usize = 20_000;
 const SET_WORK_PER_OPERATION: usize = 4;
+
+/// A clock tells so many open times apart that one reading for each load takes this many lookups.
+const CLOCK_LOOKUPS: usize = 100_000;
+const LEAST_CALENDARS: usize = 8;
 
 pub(super) struct Resource<'a> {
     pub machines: Vec<MachineIndex>,
@@ -43,28 +48,19 @@ impl<'a> Resource<'a> {
         spend: &mut impl FnMut(usize) -> Result<(), Stop>,
     ) -> Result<Option<Self>, Stop> {
         let Windows { problem, shop, steps, .. } = windows;
-        let has_setups = machines.iter().all(|&machine| shop.has_setups(machine));
-        let working_times = uses.iter().flat_map(|&(index, _)| {
-            let operation = steps[index].1;
-            operation
-                .alternatives()
-                .map(|it| shop.open_time_index(it.machine, &operation.rules.needs))
-        });
-        // If all its work waits for the same crew, the crew's hours count too. A setup needs no crew.
-        let shared = working_times.map(Some).reduce(|one, other| one.filter(|_| one == other));
-        let shared = shared.flatten().filter(|_| !has_setups && machines.len() == 1);
-        let open_time = |machine| shared.unwrap_or_else(|| shop.open_time_index(machine, &[]));
-        let mut all: Vec<_> = machines
-            .iter()
-            .map(|&it| (open_time(it), Time::from(problem.machines[it].capacity)))
-            .collect();
-        all.sort_unstable();
-        let calendars = all.chunk_by(|one, other| one.0 == other.0).map(|alike| {
-            let open = &shop.open_times()[alike[0].0];
-            (open, alike.iter().map(|&(_, units)| units).sum(), open.work_until(first_release))
+        let hours = working_hours(windows, &machines, uses);
+        // A setup needs no crew, so it does not count against a crew's hours.
+        let has_setups = (machines.iter().zip(&hours))
+            .all(|(&it, &hours)| shop.has_setups(it) && hours == shop.open_time_index(it, &[]));
+        let capacities = machines.iter().map(|&it| Time::from(problem.machines[it].capacity));
+        let units = capacities.clone().sum();
+        let most = (CLOCK_LOOKUPS / uses.len()).max(LEAST_CALENDARS);
+        let calendars = units_by_hours(hours.into_iter().zip(capacities).collect(), most);
+        let calendars = calendars.into_iter().map(|(hours, units)| {
+            let open = &shop.open_times()[hours];
+            (open, units, open.work_until(first_release))
         });
         let calendars: Vec<_> = calendars.collect();
-        let units = all.iter().map(|&(_, units)| units).sum();
         let is_parallel =
             units > 1 && calendars.len() == 1 && uses.iter().all(|&(_, units)| units == 1);
         let mut resource = Self {
@@ -114,6 +110,36 @@ impl<'a> Resource<'a> {
     pub fn clock_work(&self) -> usize {
         30 * self.calendars.len()
     }
+}
+
+/// By machine, when its work can be done. If all of that waits for one crew, the crew's hours count.
+fn working_hours(windows: &Windows, machines: &[MachineIndex], uses: &[Use]) -> Vec<OpenTimeIndex> {
+    let own = |place: usize| windows.shop.open_time_index(machines[place], &[]);
+    let mut hours = vec![None; machines.len()];
+    for operation in uses.iter().map(|&(index, _)| windows.steps[index].1) {
+        for it in operation.alternatives() {
+            // Only a single machine has work that runs on another.
+            let place = machines.binary_search(&it.machine).unwrap_or(0);
+            let its = windows.shop.open_time_index(it.machine, &operation.rules.needs);
+            hours[place] =
+                Some(if hours[place].is_none_or(|known| known == its) { its } else { own(place) });
+        }
+    }
+    (0..machines.len()).map(|place| hours[place].unwrap_or_else(|| own(place))).collect()
+}
+
+/// Past the `most` that have most units, the machines are taken to be always open.
+fn units_by_hours(mut all: Vec<(OpenTimeIndex, Time)>, most: usize) -> Vec<(OpenTimeIndex, Time)> {
+    all.sort_unstable();
+    let alike = all.chunk_by(|one, other| one.0 == other.0);
+    let mut sums: Vec<_> =
+        alike.map(|alike| (alike[0].0, alike.iter().map(|it| it.1).sum())).collect();
+    if sums.len() > most {
+        sums.sort_by_key(|&(_, units): &(_, Time)| -units);
+        let rest = sums.drain(most..).map(|(_, units)| units).sum();
+        sums.push((0, rest));
+    }
+    sums
 }
 
 fn least_entry(windows: &Windows, operation: &Operation) -> Time {

@@ -2,8 +2,8 @@
 //!
 //! Each job scores what it would at its earliest end. Beyond that, the jobs on one resource cannot
 //! all be done by a given time, and the least weight that must be left over is a fractional
-//! knapsack. Tardiness and flow time are that weight summed over time. Resources that share no job
-//! add up.
+//! knapsack. Tardiness and flow time are that weight summed over time. The busiest resource comes
+//! first, and each job counts on one only.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -49,25 +49,33 @@ pub(super) fn least_sum<Stop>(
         Goal::LeastTardiness => jobs[job].due.map(|due| due.max(ends[job])),
         _ => Some(ends[job]),
     };
-    let mut gains = Vec::new();
-    for resource in resources {
-        let shares = shares(windows, resource, free_until, spend)?;
-        let gain = match goal {
+    let mut gain_of = |resource: &Resource, is_counted: &[bool]| {
+        let free_until = |job| free_until(job).filter(|_| !is_counted[job]);
+        let mut shares = shares(windows, resource, free_until, spend)?;
+        let (gain, count) = match goal {
             Goal::LeastLateJobs => late_weight(resource, &shares, spend)?,
             _ => waiting_weight(resource, &shares, STEPS / resources.len(), spend)?,
         };
-        gains.push((gain, Vec::from_iter(shares.iter().map(|share| share.job))));
+        shares.truncate(count);
+        Ok((gain, shares))
+    };
+    let (mut gains, mut is_counted) = (Vec::new(), vec![false; jobs.len()]);
+    for resource in resources {
+        gains.push((gain_of(resource, &is_counted)?.0, resource));
     }
+    gains.retain(|&(gain, _)| gain > 0);
     gains.sort_by_key(|&(gain, _)| Reverse(gain));
-    let (mut least, mut is_counted) = (goal.total(jobs.iter().zip(ends)), vec![false; jobs.len()]);
-    for (gain, jobs) in gains {
-        if !jobs.iter().any(|&job| is_counted[job]) {
-            jobs.iter().for_each(|&job| is_counted[job] = true);
-            least = least.saturating_add(gain);
-        }
+    let mut least = goal.total(jobs.iter().zip(ends.iter().copied()));
+    for (_, resource) in gains {
+        let (gain, shares) = gain_of(resource, &is_counted)?;
+        shares.iter().for_each(|share| is_counted[share.job] = true);
+        least = least.saturating_add(gain);
     }
     Ok(least)
 }
+
+/// What a resource adds to the sum, and how many of its first shares that takes.
+type Gain = (Value, usize);
 
 /// In rising order.
 fn shares<Stop>(
@@ -119,9 +127,10 @@ fn late_weight<Stop>(
     resource: &Resource,
     shares: &[Share],
     spend: &mut impl FnMut(usize) -> Result<(), Stop>,
-) -> Result<Value, Stop> {
+) -> Result<Gain, Stop> {
     let (mut kept, mut from, mut work, mut lost) = (BinaryHeap::new(), Time::MAX, 0, 0);
-    for share in shares {
+    let mut count = 0;
+    for (place, share) in shares.iter().enumerate() {
         spend(100 + resource.clock_work())?;
         kept.push((Reverse(share.rank), share.work, share));
         (from, work) = (from.min(share.head), work + share.work);
@@ -130,12 +139,12 @@ fn late_weight<Stop>(
             && let Some((rank, left, cheapest)) = kept.pop()
         {
             let cut = left.min(work - room);
-            work -= cut;
+            (work, count) = (work - cut, place + 1);
             lost += cheapest.weight * Value::from(cut) / Value::from(cheapest.work);
             kept.extend((cut < left).then_some((rank, left - cut, cheapest)));
         }
     }
-    Ok(rounded_up(lost, common_weight(shares)))
+    Ok((rounded_up(lost, common_weight(&shares[..count])), count))
 }
 
 /// The sum over time of the weight that is due and cannot be done. Each step takes the jobs of its
@@ -145,8 +154,8 @@ fn waiting_weight<Stop>(
     shares: &[Share],
     steps: usize,
     spend: &mut impl FnMut(usize) -> Result<(), Stop>,
-) -> Result<Value, Stop> {
-    let Some(first) = shares.first() else { return Ok(0) };
+) -> Result<Gain, Stop> {
+    let Some(first) = shares.first() else { return Ok((0, 0)) };
     let heads = shares.iter().map(|share| share.head);
     let all_done = heads.fold(0, Time::max) + shares.iter().map(|share| share.work).sum::<Time>();
     let mut length = 1;
@@ -155,7 +164,7 @@ fn waiting_weight<Stop>(
     }
     let step = length / steps.max(STEPS_PER_JOB * shares.len()) as Time + 1;
     let (mut knapsack, multiple) = (Knapsack::new(shares.len()), common_weight(shares));
-    let (mut rest, mut from, mut work, mut sum) = (shares, Time::MAX, 0, 0);
+    let (mut rest, mut from, mut work, mut gain) = (shares, Time::MAX, 0, (0, 0));
     for time in (first.due..first.due + length).step_by(step as usize) {
         spend(100 + resource.clock_work())?;
         while let [share, later @ ..] = rest
@@ -165,9 +174,12 @@ fn waiting_weight<Stop>(
             (rest, from, work) = (later, from.min(share.head), work + share.work);
         }
         let excess = work - (resource.clock(time + step - 1) - from).max(0);
-        sum += rounded_up(knapsack.least_weight(excess), multiple) * Value::from(step);
+        if excess > 0 {
+            let weight = rounded_up(knapsack.least_weight(excess), multiple);
+            gain = (gain.0 + weight * Value::from(step), shares.len() - rest.len());
+        }
     }
-    Ok(sum)
+    Ok(gain)
 }
 
 /// A Fenwick tree of work and weight by rank.
@@ -192,9 +204,6 @@ impl Knapsack {
 
     /// Of items, or parts of them, that have this much of the work in all.
     fn least_weight(&self, mut work: Time) -> Value {
-        if work <= 0 {
-            return 0;
-        }
         let (mut whole, mut weight) = (0, 0);
         for bit in (0..=self.sums.len().ilog2()).rev() {
             if let Some(sum) = self.sums.get(whole + (1 << bit)).filter(|sum| sum.0 < work) {

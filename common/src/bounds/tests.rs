@@ -106,3 +106,12 @@ fn each_family_but_the_first_takes_a_setup() {
     steps(&mut problem).zip(0..).for_each(|(step, count)| step.rules.family = Some(count % 3));
     assert_eq!(least_value(&problem, Goal::LeastMakespan), 26);
 }
+
+#[test]
+fn machines_that_share_jobs_each_add_their_part() {
+    // The first machine delays two of its jobs, by 1 and 4. The second has one of them, and two more.
+    let mut problem = one_step_jobs(&[3, 2, 3, 3, 3]);
+    problem.jobs[3..].iter_mut().for_each(|job| job.operations[0].machine = 1);
+    problem.jobs[1].operations.insert(0, Operation::fixed(1, 1));
+    assert_eq!(least_value(&problem, Goal::LeastTardiness), (1 + 4 + 2) * 1_000_000);
+}

@@ -18,7 +18,7 @@ use crate::search::Prepared;
 /// When none of this many chunks can go, most jobs are needed, and they are tried singly.
 const DENSE_CHUNKS: usize = 12;
 
-pub(super) struct Shrinker<'a> {
+pub(crate) struct Shrinker<'a> {
     problem: &'a Problem,
     late_alone: &'a [(JobIndex, Time)],
     control: &'a mut dyn Control,
