@@ -1,8 +1,8 @@
-//! Attempts that only refute. Turn 0 gives the load bounds. Later turns put easier questions than
+//! Attempts that seek to refute. Turn 0 gives the load bounds. Later turns put easier questions than
 //! the run's own to clause learning: whether a much lower value can be ruled out, or whether a few
 //! jobs of a large shop fit by themselves.
 
-use shopfarm_common::attempt::{Effort, Ending, Finding, Outcome};
+use shopfarm_common::attempt::{Ending, Finding, Outcome};
 use shopfarm_common::features::Features;
 use shopfarm_common::infeasible_subset::{among, described};
 use shopfarm_common::objective::{Goal, Value};
@@ -26,8 +26,13 @@ pub(super) fn search(mut context: Context) -> Result<Ending, Stopped> {
     }
     let bounds = conflict.is_none() && goal.minimizes();
     let lower_bound = bounds.then(|| raise_bound(&mut context)).transpose()?;
-    let outcome = if conflict.is_some() { Outcome::Infeasible } else { Outcome::DeadEnd };
-    Ok(Ending { lower_bound, conflict, ..Ending::bare(outcome, Effort::default()) })
+    let ending = context.ending()?;
+    let outcome = match ending.outcome {
+        _ if conflict.is_some() => Outcome::Infeasible,
+        Outcome::Feasible => Outcome::Feasible,
+        _ => Outcome::DeadEnd,
+    };
+    Ok(Ending { outcome, lower_bound, conflict, ..ending })
 }
 
 fn can_learn(features: Features) -> bool {
@@ -37,8 +42,7 @@ fn can_learn(features: Features) -> bool {
 /// Bisects between the run's lower bound and its limit. Returns only what it proves itself.
 fn raise_bound(context: &mut Context) -> Result<Value, Stopped> {
     let Context { instance, model, attempt, goal, limit, .. } = *context;
-    let Context { random, meter, .. } = context;
-    let mut proved = instance.least_value(goal, meter.control)?;
+    let mut proved = instance.least_value(goal, context.meter.control)?;
     let Some(limit) = limit.filter(|_| attempt.turn > 0 && can_learn(instance.features)) else {
         return Ok(proved);
     };
@@ -48,15 +52,20 @@ fn raise_bound(context: &mut Context) -> Result<Value, Stopped> {
     let mut least =
         attempt.given.lower_bound.map_or(proved, |given| given.max(proved)).div_euclid(step);
     let mut most = limit.div_euclid(step);
-    while least <= most && meter.has_budget() {
-        let middle = least + (most - least) / 2;
+    while least <= most && context.meter.has_budget() && !context.is_satisfied() {
+        let (middle, Context { random, meter, .. }) = (least + (most - least) / 2, &mut *context);
         let question =
             Question { goal, limit: Some(middle * step), keeps_deadlines: true, guide: None };
-        if let Answer::Refuted = probe(model, question, meter.limit / PROBES, random, meter)? {
-            (least, proved) = (middle + 1, (middle + 1) * step);
-            meter.control.offer(Finding::LowerBound(proved));
-        } else {
-            most = middle - 1;
+        match probe(model, question, meter.limit / PROBES, random, meter)? {
+            Answer::Refuted => {
+                (least, proved) = (middle + 1, (middle + 1) * step);
+                meter.control.offer(Finding::LowerBound(proved));
+            }
+            Answer::Found(solution) => {
+                most = context.submit(&solution).value.div_euclid(step).min(middle) - 1;
+                context.offer()?;
+            }
+            Answer::Unknown => most = middle - 1,
         }
     }
     Ok(proved)
