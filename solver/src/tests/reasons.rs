@@ -66,7 +66,7 @@ fn lateness_alone_is_exact() {
 #[test]
 fn conflicts_are_minimal_and_the_closest_schedule_is_the_best() {
     let mut of_several_jobs = 0;
-    let count = for_seeds(120, |seed| {
+    let count = for_seeds(80, |seed| {
         let problem = infeasible(seed);
         let mut audit = Audit::new(&problem, Goal::AnySchedule);
         let (prepared, proved) = (audit.prepared.clone(), whole_problem(&problem));

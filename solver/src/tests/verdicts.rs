@@ -32,7 +32,7 @@ fn learning_and_bounds_agree_with_brute_force() {
         let below = run(&due_by(&problem, least - 1), &learning(seed, Goal::AnySchedule));
         assert_eq!(below.outcome, Outcome::Infeasible, "seed {seed}");
 
-        let given = Given { limit: Some(least - 1), ..Given::default() };
+        let given = Given { limit: Some((least - 1).into()), ..Given::default() };
         let limited = Attempt { given, ..learning(seed, Goal::LeastMakespan) };
         let bisecting = Attempt { strategy: Strategy::Bounds, turn: 1, ..limited.clone() };
         for ending in [limited, bisecting].map(|attempt| run(&problem, &attempt)) {
@@ -138,7 +138,7 @@ fn a_bisection_goes_on_from_the_bound_that_it_is_given_and_claims_only_its_own()
     let least = least_makespan(&problem).unwrap();
     let bisect = |lower_bound: Option<Time>| {
         let lower_bound = lower_bound.map(Into::into);
-        let given = Given { limit: Some(least - 1), lower_bound, ..Given::default() };
+        let given = Given { limit: Some((least - 1).into()), lower_bound, ..Given::default() };
         let attempt = attempt_of(Strategy::Bounds, 1, u64::MAX);
         run(&problem, &Attempt { given, goal: Goal::LeastMakespan, ..attempt })
     };
