@@ -52,19 +52,19 @@ pub fn apply_mapping(source: &Source, options: &mut ReadOptions) -> Result<Vec<N
     mapping.settings.sort_by_key(|&(at, _)| at);
     let is_chosen = options.sheet.is_some() || options.instance.is_some();
     for (at, setting) in mapping.settings {
-        let outcome = match setting.split_once('=') {
-            Some(("sheet" | "instance", _)) if is_chosen => Ok(()),
-            Some(("sheet", value)) => Ok(options.sheet = Some(value.into())),
-            Some(("instance", value)) => Ok(options.instance = Some(value.into())),
-            _ => options.fall_back_on(&setting),
-        };
-        if let Err(cause) = outcome {
-            let known = if cause.contains("no such option") {
-                format!("; there are {OPTIONS}")
-            } else {
-                String::new()
-            };
-            log.fault(&place(at), format!("{}: {cause}{known}", quoted(&setting)));
+        match setting.split_once('=') {
+            Some(("sheet" | "instance", _)) if is_chosen => continue,
+            Some(("sheet", value)) => options.sheet = Some(value.into()),
+            Some(("instance", value)) => options.instance = Some(value.into()),
+            _ if let Err(cause) = options.fall_back_on(&setting) => {
+                let known = if cause.contains("no such option") {
+                    format!("; there are {OPTIONS}")
+                } else {
+                    String::new()
+                };
+                log.fault(&place(at), format!("{}: {cause}{known}", quoted(&setting)));
+            }
+            _ => {}
         }
     }
     mapping.faults.into_iter().for_each(|(at, cause)| log.fault(&place(at), cause));

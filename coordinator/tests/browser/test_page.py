@@ -164,7 +164,7 @@ class PageTest(unittest.TestCase):
         self.page.get_by_role("button", name="Submit orders.csv and 1 more again").click()
         self.expect_run("orders.csv and 1 more", "feasible")
         expect(self.page.locator("#notes")).to_contain_text('"routing.csv": read as operations')
-        expect(self.page.locator("#facts")).to_contain_text("30 min")
+        expect(self.page.locator("#facts")).to_contain_text("Last end30")
 
     def test_a_conflict_is_marked_and_its_run_can_be_deleted(self) -> None:
         self.sign_in()

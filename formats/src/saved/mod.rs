@@ -40,7 +40,7 @@ pub struct SavedResult {
 
 enum Body {
     Json(String),
-    Table(Grid),
+    Table(Box<Grid>),
 }
 
 #[derive(Clone, Debug)]
@@ -79,13 +79,13 @@ impl SavedResult {
     ) -> Result<Self, InputError> {
         let log = Log::new(&source.name);
         let body = if source.is_workbook() {
-            Body::Table(table::read_workbook(&source.bytes, &log)?)
+            Body::Table(table::read_workbook(&source.bytes, &log)?.into())
         } else {
             let text = source.text(encoding, &log)?;
             if crate::json::is_json(&text) {
                 Body::Json(text.into())
             } else {
-                Body::Table(table::read_text(&text, &log)?)
+                Body::Table(table::read_text(&text, &log)?.into())
             }
         };
         let recorded = match &body {

@@ -8,7 +8,7 @@ use super::kind::{Kind, Layout, Table};
 use super::lexicon::Slot;
 use super::vocabulary::Field::{self, *};
 use super::vocabulary::Rank;
-use super::words::{BLANKS, DONE, MASSES, MEASURES, NO, YES, is_among};
+use super::words::{BLANKS, DONE, HELD, MASSES, MEASURES, NO, YES, has_part, is_among};
 use crate::message::quoted;
 use crate::options::TimesPer;
 use crate::value::{Dialect, Value};
@@ -45,6 +45,7 @@ pub fn settle(tables: &[&Table], headers: &mut [Header], finder: &Finder, contex
     for header in headers {
         settle_weight(header, context);
         settle_ticks(header);
+        warn_of_held_work(header, context);
         // These change nothing by themselves, and the problem stays a plain one without them.
         for (field, matters) in [(Family, has_setups), (Continuous, may_close)] {
             if !matters && !header.columns.is_mapped(field) {
@@ -163,6 +164,13 @@ fn settle_ticks(header: &mut Header) {
     }
     if has_counts {
         because(header, Status, "these are counts, so all work is read as still to do");
+    }
+}
+
+fn warn_of_held_work(header: &Header, context: &Context) {
+    if let Some(text) = texts(header, Status).find(|text| has_part(HELD, &text.to_lowercase())) {
+        let text = format!("work that is {} is planned like the rest", quoted(text));
+        context.log.warn(&header.place(header.row, Status), text);
     }
 }
 

@@ -419,6 +419,8 @@ pub const YES: &str = "yes y true 1 x ✓";
 pub const NO: &str = "no n false 0";
 pub const DONE: &str = "done complete completed finished closed cancelled canceled shipped \
     delivered void voided scrapped teco";
+/// Parts of a status.
+pub const HELD: &str = "hold held blocked suspended";
 pub const DAYS_OFF: &str = "off closed";
 /// What says of a machine or a shift that it is not to be had.
 pub const UNAVAILABLE: &str =

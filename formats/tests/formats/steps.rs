@@ -68,6 +68,7 @@ fn columns_that_change_nothing_leave_the_problem_as_it_was() {
         ("Weight (kg)", "12", false),
         ("Status", "Open", false),
         ("Product", "Gate", false),
+        ("Status", "On hold", true),
         ("Start", "3", true),
         ("Priority", "2", true),
         ("Operator", "Lee", true),

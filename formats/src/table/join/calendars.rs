@@ -13,7 +13,6 @@ use crate::table::kind::Kind;
 use crate::table::times::Times;
 use crate::table::vocabulary::Field::*;
 use crate::table::words::EVERYTHING;
-use crate::value::Decimal;
 
 type Rows<'a> = Vec<&'a Stretch<'a>>;
 
@@ -261,10 +260,11 @@ impl Writer<'_, '_> {
             Span::Always => return Ok(()),
             Span::Dated(edges) => edges.map(|edge| edge.moment(&self.scale)),
         };
-        let edges: [Decimal; 2] = match edges {
-            [Ok(from), Ok(to)] => [from, to],
-            [Err(cause), _] => return Ok(part.fault(row, From, cause, self.log)),
-            [_, Err(cause)] => return Ok(part.fault(row, To, cause, self.log)),
+        let on_scale = |place: usize| {
+            edges[place].map_err(|cause| part.fault(row, [From, To][place], cause, self.log))
+        };
+        let Ok(edges) = on_scale(0).and_then(|from| Ok([from, on_scale(1)?])) else {
+            return Ok(());
         };
         if stretch.is_closed() {
             self.builder.add_closed(mark, owner, edges)

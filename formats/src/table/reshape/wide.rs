@@ -255,7 +255,8 @@ pub fn is_numbers(grid: &Grid) -> bool {
 
 /// Two tables with the same labels across the top and down the side.
 pub fn are_twins(one: &Grid, other: &Grid) -> bool {
-    fn labels(grid: &Grid) -> Option<(Vec<(usize, &str)>, Vec<&str>)> {
+    type Across<'a> = Vec<(usize, &'a str)>;
+    fn labels(grid: &Grid) -> Option<(Across<'_>, Vec<&str>)> {
         let side = frame(grid).nth(1)?.cells().next()?.column;
         let across = frame(grid).next()?.cells().filter(|cell| cell.column > side);
         let across: Vec<_> = across.map(|cell| (cell.column, cell.text)).collect();
@@ -271,9 +272,7 @@ pub fn twins([machines, mut times]: [Table; 2], log: &Log) -> Result<Vec<Table>,
     let header = grid.row(index);
     let side = frame(grid).nth(1).and_then(|row| row.cells().next()).map_or(0, |cell| cell.column);
     let mut columns = Columns::new(index);
-    for (field, heading) in [own_heading(Job)] {
-        columns.add(field, Heading { column: side, ..heading });
-    }
+    columns.add(Job, Heading { column: side, ..own_heading(Job).1 });
     let mut new = Reshaped::new(grid, &columns, [Machine, Duration].map(own_heading).into(), log)?;
     let mut across = headings(header);
     across.retain(|heading| heading.column > side);
