@@ -50,6 +50,13 @@ pub fn report(table: &Table, header: &Header, rows: usize, is_one: bool, log: &L
         if is_cause { log.warn_of_cause(&place, text) } else { log.warn(&place, text) }
     }
     header.warn_of_wide_headings(log);
+    let is_due = header.heading(Field::Deadline).is_some_and(|it| !it.key.contains("deadline"));
+    if is_due && table.kind == Kind::Operations && !header.columns.has(Field::Due) {
+        log.note(
+            &header.place(header.row, Field::Deadline),
+            "a due date is read as a hard deadline",
+        );
+    }
 }
 
 fn summary(table: &Table, rows: usize) -> String {

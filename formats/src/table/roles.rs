@@ -32,7 +32,7 @@ pub fn settle(tables: &[&Table], headers: &mut [Header], finder: &Finder, contex
 
     let Some((operations, others)) = headers.split_first_mut() else { return };
     settle_steps(operations, tables[0].layout, has_orders, finder);
-    settle_due(operations, orders_have[0], finder, context);
+    settle_due(operations, orders_have[0], finder);
     settle_work(operations, orders_have[1], context);
     for (table, header) in tables[1..].iter().zip(&mut *others) {
         match table.kind {
@@ -90,7 +90,7 @@ fn settle_steps(header: &mut Header, layout: Layout, has_orders: bool, finder: &
 }
 
 /// A table of operations with one kind of date means it as hard.
-fn settle_due(header: &mut Header, orders_have_due: bool, finder: &Finder, context: &Context) {
+fn settle_due(header: &mut Header, orders_have_due: bool, finder: &Finder) {
     let names_deadline = |it: &Mapped| it.field == Deadline;
     let is_mapped = header.columns.is_mapped(Deadline)
         || finder.mapped.iter().any(|it| names_deadline(it) && it.title.is_empty());
@@ -98,13 +98,6 @@ fn settle_due(header: &mut Header, orders_have_due: bool, finder: &Finder, conte
         header.columns.leave_out(Due, Unread::Unknown);
     } else if is_guessed(header, Due) && !orders_have_due {
         header.columns.rename(Due, Deadline);
-    }
-    if header.heading(Deadline).is_some_and(|it| !it.key.contains("deadline"))
-        && !header.columns.has(Due)
-    {
-        context
-            .log
-            .note(&header.place(header.row, Deadline), "a due date is read as a hard deadline");
     }
 }
 
