@@ -18,9 +18,12 @@ eventually farm_has '[.workers[].threads] == [1, 1, 1]'
 submit_and_check
 
 step "plan a shop with shifts, setups and due dates"
-client submit - --target 130 --json <examples/pump-shop.json >"$scratch/plan.json"
-expect "$scratch/plan.json" '.objective == {name: "tardiness", value: 130}'
-quietly "$shopfarm" check examples/pump-shop.json "$scratch/plan.json"
+for optimum in tardiness=130 late-jobs=1 makespan=1785; do
+    objective=${optimum%=*}
+    client submit - --minimize "$objective" --json <examples/pump-shop.json >"$scratch/plan.json"
+    expect "$scratch/plan.json" ".optimal and .objective == {name: \"$objective\", value: ${optimum#*=}}"
+    quietly "$shopfarm" check examples/pump-shop.json "$scratch/plan.json"
+done
 
 step "the coordinator is healthy, not root, and published on loopback only"
 coordinator=$(compose ps -q coordinator)
